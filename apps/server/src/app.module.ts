@@ -1,0 +1,50 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
+import { AccessModule } from '#libs/access';
+import { ProblemFilter } from '#libs/api';
+import { ConnectionsModule } from '#libs/connections';
+import { Database, Scheduler } from '#libs/database';
+import { DirectoryModule } from '#libs/directory';
+import { EventsModule } from '#libs/events';
+import { SamlModule } from '#libs/saml';
+import { ScimModule } from '#libs/scim';
+import { Vault } from '#libs/secrets';
+import { Settings } from '#libs/settings';
+import { SignInModule } from '#libs/sign-in';
+import { ConsoleModule } from './console/console.module.js';
+
+/** What exists before Nest starts. Any provider may ask for these by class. */
+export interface Platform {
+  settings: Settings;
+  database: Database;
+  scheduler: Scheduler;
+  vault: Vault;
+}
+
+@Module({})
+export class AppModule {
+  static on({ settings, database, scheduler, vault }: Platform): DynamicModule {
+    const platform = [
+      { provide: Settings, useValue: settings },
+      { provide: Database, useValue: database },
+      { provide: Scheduler, useValue: scheduler },
+      { provide: Vault, useValue: vault },
+    ];
+    return {
+      module: AppModule,
+      global: true,
+      imports: [
+        AccessModule,
+        EventsModule,
+        SamlModule,
+        ConnectionsModule,
+        DirectoryModule,
+        ScimModule,
+        SignInModule,
+        ConsoleModule,
+      ],
+      providers: [...platform, { provide: APP_FILTER, useClass: ProblemFilter }],
+      exports: platform,
+    };
+  }
+}

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { isFieldName } from './fields.js';
+
+const name = z.string().trim().min(1).max(512);
+const fieldName = z.string().refine(isFieldName, 'Expected a profile field or custom.<name>');
+const ownedName = z
+  .string()
+  .refine(
+    (text) => text === 'groups' || isFieldName(text),
+    'Expected groups, a profile field or custom.<name>',
+  );
+const emailChange = z.enum(['apply', 'confirm', 'ignore']);
+const roleMap = z
+  .record(name, name)
+  .refine((map) => Object.keys(map).length <= 1000, 'At most 1,000 entries');
+
+export const anchorSchema = z.strictObject({
+  signIn: name.default('nameId').describe('`nameId` (OIDC: `sub`) or the name of an attribute.'),
+  scim: name.default('userName').describe('The SCIM attribute that holds the same value.'),
+  kind: z.enum(['name', 'opaque']).default('name'),
+  signInPin: name.nullable().default(null).describe('An attribute that holds an immutable id.'),
+  scimPin: name.nullable().default(null).describe('A SCIM attribute that holds an immutable id.'),
+});
+
+export const policySchema = z.strictObject({
+  lifecycleOwner: z.enum(['scim', 'jit', 'manual']).default('jit'),
+  anchor: anchorSchema.prefault({}),
+  fields: z.partialRecord(ownedName, z.enum(['scim', 'signIn'])).default({}),
+  emailChange: z
+    .strictObject({ signIn: emailChange.default('confirm'), scim: emailChange.default('apply') })
+    .prefault({}),
+  requiredFields: z.array(fieldName).max(100).default(['email']),
+  absentGroups: z.enum(['clear', 'keep']).default('clear'),
+  groupRoles: roleMap.default({}),
+  roleClaims: roleMap.default({}),
+  unclaimedDeadline: z.iso.datetime({ offset: true }).nullable().default(null),
+  dormantDays: z.number().positive().max(36_500).nullable().default(null),
+  sessionHours: z.number().positive().max(8760).default(8),
+});
+
+export type Policy = z.output<typeof policySchema>;
+export type AnchorPolicy = Policy['anchor'];
+export type LifecycleOwner = Policy['lifecycleOwner'];
+export type Side = 'scim' | 'signIn';
+
+/** A policy that has been replaced, kept until every record has been brought up to date. */
+export interface PastPolicy extends Pick<Policy, 'lifecycleOwner' | 'unclaimedDeadline' | 'dormantDays'> {
+  /** The last revision of the connection that had it. */
+  revision: number;
+  until: string;
+}
+
+/** All that the arbiter knows of a connection and its organization. */
+export interface Rules {
+  revision: number;
+  policy: Policy;
+  pastPolicies: PastPolicy[];
+  /** Highest first. */
+  roles: string[];
+  defaultRole: string;
+  /** In ASCII, lower case. */
+  verifiedDomains: string[];
+}

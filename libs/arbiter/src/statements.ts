@@ -1,0 +1,23 @@
+import type { Fields } from './fields.js';
+
+/** What one verified sign-in says about a person, free of its protocol. */
+export interface SignInStatement {
+  /** As sent. Null when it is missing, transient or has several values. */
+  anchor: string | null;
+  pin: string | null;
+  fields: Fields;
+  /** Null when the attribute is absent. `'unknown'` is Entra's overage marker. */
+  groups: string[] | null | 'unknown';
+  roleClaims: string[] | null;
+  /** `nameId` and the other short, single values that arrived, by name: what an anchor migration can move to. */
+  identifiers: Record<string, string>;
+}
+
+/** What one SCIM user resource says about a person. */
+export interface ScimStatement {
+  anchor: string | null;
+  pin: string | null;
+  userName: string;
+  fields: Fields;
+  roleClaims: string[];
+}

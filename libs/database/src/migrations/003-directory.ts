@@ -1,0 +1,71 @@
+import { sqlMigration } from './sql-migration.js';
+
+export const directory = sqlMigration(
+  'Directory1797811200003',
+  `
+  create table people (
+    id uuid primary key,
+    organization_id uuid not null,
+    connection_id uuid not null,
+    version integer not null,
+    -- The statements and stored facts that the arbiter reads, and the account that it last made of them.
+    facts jsonb not null,
+    account jsonb not null,
+    status text not null,
+    email_key text,
+    merged_into uuid,
+    scim_claimed boolean not null,
+    scim_active boolean not null,
+    -- What SCIM wrote, or what it is shown of an unclaimed account. Null once deleted, like the keys below.
+    scim_document jsonb,
+    scim_user_name text collate "C",
+    scim_external_id text collate "C",
+    scim_display_name text collate "C",
+    scim_emails text[] collate "C",
+    created_at timestamptz not null,
+    updated_at timestamptz not null
+  ) with (fillfactor = 85);
+  create index people_by_connection on people (connection_id, id);
+  create index people_by_email on people (email_key, organization_id) where email_key is not null;
+  create index people_by_survivor on people (merged_into) where merged_into is not null;
+  create unique index people_by_user_name on people (connection_id, scim_user_name, nullif(scim_claimed, false));
+  create index people_by_external_id on people (connection_id, scim_external_id) where scim_external_id is not null;
+  create index people_by_display_name on people (connection_id, scim_display_name)
+    where scim_display_name is not null;
+  create index people_by_scim_email on people using gin (scim_emails) with (fastupdate = off);
+
+  -- Anchors, old and current, and pins. Each names at most one person on a connection.
+  create table anchors (
+    organization_id uuid not null,
+    connection_id uuid not null,
+    key text collate "C" not null,
+    person_id uuid not null,
+    primary key (connection_id, key)
+  );
+
+  create table groups (
+    id uuid primary key,
+    organization_id uuid not null,
+    connection_id uuid not null references connections on delete cascade,
+    version integer not null,
+    display_name text not null,
+    display_name_key text collate "C" not null,
+    external_id text collate "C",
+    -- The group's other SCIM attributes.
+    scim_document jsonb not null,
+    created_at timestamptz not null,
+    updated_at timestamptz not null,
+    unique (connection_id, display_name_key)
+  ) with (fillfactor = 70);
+  create index groups_by_connection on groups (connection_id, id);
+  create index groups_by_external_id on groups (connection_id, external_id) where external_id is not null;
+
+  create table group_members (
+    organization_id uuid not null,
+    group_id uuid not null,
+    person_id uuid not null,
+    primary key (group_id, person_id)
+  );
+  create index group_members_by_person on group_members (person_id, group_id);
+`,
+);

@@ -1,0 +1,12 @@
+import { platform } from './001-platform.js';
+import { connections } from './002-connections.js';
+import { directory } from './003-directory.js';
+import { events } from './004-events.js';
+import { access } from './005-access.js';
+import { saml } from './006-saml.js';
+import { signIn } from './007-sign-in.js';
+import { scim } from './008-scim.js';
+import type { Migration } from './sql-migration.js';
+
+/** A released migration is never edited: add the next one. */
+export const migrations: Migration[] = [platform, connections, directory, events, access, saml, signIn, scim];

@@ -1,0 +1,19 @@
+import { hash } from 'node:crypto';
+import type { EntityManager } from 'typeorm';
+
+/** SQL that each connection parses and plans once. Make these at module level, for hot paths. */
+export interface Prepared {
+  readonly name: string;
+  readonly text: string;
+}
+
+export type Sql = string | Prepared;
+
+export const prepared = (text: string): Prepared => ({ name: hash('sha1', text, 'base64url'), text });
+
+/** The pool or one transaction. Pass JSON as `JSON.stringify(value)`: pg turns an array into a SQL array. */
+export interface Queryable {
+  query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]>;
+  /** TypeORM's entities and query builder, on the same connection. */
+  readonly manager: EntityManager;
+}

@@ -1,0 +1,3 @@
+export * from './directory.module.js';
+export * from './ports.js';
+export * from './scim/contract.js';

@@ -1,0 +1,54 @@
+import type { Actor } from '#libs/api';
+
+export const EVENT_TYPES = [
+  'user.created',
+  'user.updated',
+  'user.suspended',
+  'user.reactivated',
+  'user.deleted',
+  'user.first_sign_in',
+  'user.merged',
+  'group.created',
+  'group.updated',
+  'group.deleted',
+  'group.member_added',
+  'group.member_removed',
+  'review.opened',
+  'review.resolved',
+  'organization.created',
+  'organization.updated',
+  'organization.deleted',
+  'domain.created',
+  'domain.updated',
+  'domain.deleted',
+  'connection.created',
+  'connection.updated',
+  'connection.deleted',
+  'connection.certificate_expiring',
+  'app.created',
+  'app.updated',
+  'app.deleted',
+  'webhook.created',
+  'webhook.updated',
+  'webhook.deleted',
+  'credential.created',
+  'credential.revoked',
+  'key.rotated',
+  // An admin's action on a record, also one that leaves the account as it was.
+  'admin.action',
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];
+
+/** Field by field, what a write changed. */
+export type Changes = Record<string, { from: unknown; to: unknown }>;
+
+export interface NewEvent {
+  type: EventType;
+  actor: Actor;
+  organizationId?: string | null;
+  connectionId?: string | null;
+  userId?: string | null;
+  /** The resource as it now is, under its own name (`user`, `group`, …), and `changes`. Never a secret. */
+  data: Record<string, unknown>;
+}

@@ -1,0 +1,3 @@
+export * from './event.js';
+export * from './events.module.js';
+export * from './outbox.js';

@@ -1,0 +1,1 @@
+export * from './saml.module.js';
