@@ -1,0 +1,24 @@
+/** What Kedge needs in order to be a client of a customer's OpenID provider. */
+export interface OidcProviderSettings {
+  /** Discovery is read from `<issuer>/.well-known/openid-configuration`. */
+  issuer: string;
+  clientId: string;
+  /** In the clear: whoever stores it seals it. */
+  clientSecret: string;
+  /** `openid` is always asked for, listed or not. */
+  scopes: string[];
+  /** Entra: the `tid` that every ID token must carry. */
+  tenantId: string | null;
+  /** Google: the `hd` that every ID token must carry. */
+  hostedDomain: string | null;
+}
+
+/** Who a verified ID token says signed in. */
+export interface OidcIdentity {
+  /** The `sub` claim. */
+  subject: string;
+  /** Every claim about the person, as text. A nested claim is named by its path: `address.locality`. */
+  attributes: Record<string, string[]>;
+  /** Entra left the groups out because there are too many. */
+  groupsOverage: boolean;
+}
