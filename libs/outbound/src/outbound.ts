@@ -1,0 +1,115 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Agent, fetch, type Dispatcher, type RequestInit as UndiciInit } from 'undici';
+import { Failure } from '#libs/failures';
+import { Settings } from '#libs/settings';
+import { parseAllowed } from './addresses.js';
+import { failOutbound } from './failures.js';
+import { guardedConnector } from './guarded-connector.js';
+
+export interface OutboundLimits {
+  /** For the whole exchange: DNS, redirects and the body. Default 10 seconds. */
+  timeoutMs?: number;
+  /** Of the body, once decompressed. Default 1 MiB. */
+  maxBytes?: number;
+  /** Cuts a longer body instead of failing, for callers that only need the status. */
+  truncate?: boolean;
+}
+
+const MAX_REDIRECTS = 5;
+
+const CAUSES: Record<string, string> = {
+  ENOTFOUND: 'its name is not in DNS',
+  EAI_AGAIN: 'DNS did not answer',
+  ECONNREFUSED: 'it refused the connection',
+  ECONNRESET: 'it dropped the connection',
+  UND_ERR_SOCKET: 'it dropped the connection',
+  UND_ERR_CONNECT_TIMEOUT: 'it did not accept the connection in time',
+};
+
+function parseTarget(url: string | URL): URL {
+  const target = URL.canParse(String(url)) ? new URL(url) : undefined;
+  if (!target || !['http:', 'https:'].includes(target.protocol)) {
+    throw failOutbound('outbound_refused', 'Kedge calls only http and https URLs.');
+  }
+  if (target.username || target.password) {
+    throw failOutbound('outbound_refused', 'A URL may not hold a user name or password.');
+  }
+  return target;
+}
+
+/** Sees each hop of one request. */
+function limitRedirects(target: URL): Dispatcher.DispatcherComposeInterceptor {
+  let redirects = -1;
+  let secure = false;
+  return (dispatch) => (options, handler) => {
+    const wasSecure = secure;
+    secure = String(options.origin).startsWith('https:');
+    if (wasSecure && !secure)
+      throw failOutbound('outbound_refused', `${target.host} redirects from https to http.`);
+    if (++redirects > MAX_REDIRECTS) {
+      throw failOutbound('outbound_failed', `${target.host} redirects more than ${MAX_REDIRECTS} times.`);
+    }
+    return dispatch(options, handler);
+  };
+}
+
+async function readUpTo(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    if ((size += chunk.length) > maxBytes) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Names the host only: a URL's path or query may hold a secret. */
+function explain(error: unknown, { host }: URL): Failure {
+  const cause = (error as Error).cause ?? error;
+  if (cause instanceof Failure) return cause;
+  const { code = '', message } = cause as NodeJS.ErrnoException;
+  return failOutbound('outbound_failed', `The call to ${host} failed: ${CAUSES[code] ?? (message || code)}.`);
+}
+
+/** The one HTTP client for URLs that admins and IdPs supply. */
+@Injectable()
+export class Outbound implements OnApplicationShutdown {
+  private readonly agent: Agent;
+
+  constructor(settings: Settings) {
+    this.agent = new Agent({ connect: guardedConnector(parseAllowed(settings.env.KEDGE_OUTBOUND_ALLOW)) });
+  }
+
+  /** Like the global `fetch`, with the body already read. Throws `outbound_refused` or `outbound_failed`. */
+  async fetch(url: string | URL, init: RequestInit = {}, limits: OutboundLimits = {}): Promise<Response> {
+    const { timeoutMs = 10_000, maxBytes = 1024 * 1024, truncate = false } = limits;
+    const target = parseTarget(url);
+    const deadline = AbortSignal.timeout(timeoutMs);
+    try {
+      const reply = await fetch(target, {
+        ...(init as UndiciInit),
+        signal: init.signal ? AbortSignal.any([init.signal, deadline]) : deadline,
+        dispatcher: this.agent.compose(limitRedirects(target)),
+      });
+      const body = reply.body && (await readUpTo(reply.body, maxBytes));
+      if (body && body.length > maxBytes && !truncate) {
+        throw failOutbound('outbound_failed', `The answer of ${target.host} is over ${maxBytes} bytes.`);
+      }
+      const response = new Response(body?.subarray(0, maxBytes), {
+        status: reply.status,
+        headers: [...reply.headers],
+      });
+      return Object.defineProperty(response, 'url', { value: reply.url });
+    } catch (error) {
+      if (!deadline.aborted) throw explain(error, target);
+      throw failOutbound(
+        'outbound_failed',
+        `${target.host} did not answer within ${timeoutMs / 1000} seconds.`,
+      );
+    }
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await this.agent.destroy();
+  }
+}
