@@ -1,0 +1,45 @@
+export type Binding = 'redirect' | 'post';
+
+/** An endpoint's URL under each binding that the IdP offers. Kedge prefers Redirect. */
+export type Endpoints = Record<Binding, string | null>;
+
+/** The IdP's side of a connection. Plain JSON, so it can be stored and sent to a worker as it is. */
+export interface IdentityProvider {
+  entityId: string;
+  sso: Endpoints;
+  slo: Endpoints;
+  /** Where a LogoutResponse goes, when the IdP names another place than `slo` (ResponseLocation). */
+  sloResponse?: Endpoints;
+  /** PEM. Any one of them may sign. With none, every message is refused. */
+  certificates: string[];
+  wantsSignedRequests: boolean;
+  allowSha1: boolean;
+}
+
+/** Kedge's side of a connection. Its keys are the deployment's, and come from `SpKeys`. */
+export interface ServiceProvider {
+  entityId: string;
+  acsUrl: string;
+  sloUrl: string;
+}
+
+/** One of our own key pairs, in PEM. */
+export interface KeyPair {
+  certificate: string;
+  privateKey: string;
+}
+
+/** SAML core 2.2.3. A LogoutRequest must repeat all four parts as the assertion gave them. */
+export interface NameId {
+  value: string;
+  format: string | null;
+  nameQualifier: string | null;
+  spNameQualifier: string | null;
+}
+
+export const TRANSIENT_NAME_ID = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient';
+
+/** A message for the browser to carry to the IdP: by a redirect, or by a form with these hidden fields. */
+export type OutgoingMessage =
+  | { binding: 'redirect'; url: string }
+  | { binding: 'post'; url: string; fields: Record<string, string> };
