@@ -1,1 +1,3 @@
 export * from './access.module.js';
+export { CONSOLE_LINK_MINUTES, createConsoleLink } from './credentials/console-links.js';
+export { Authenticator } from './guard/authenticator.js';

@@ -1,3 +1,6 @@
+export * from './erasure.js';
 export * from './event.js';
 export * from './events.module.js';
+export * from './feed/event-feed.js';
+export * from './feed/feed-schemas.js';
 export * from './outbox.js';

@@ -1,0 +1,112 @@
+import { Injectable } from '@nestjs/common';
+import { toPage, type Actor, type Caller, type Page, type PageQuery } from '#libs/api';
+import { Database, newId, prepared, type Transaction } from '#libs/database';
+import { emit } from '#libs/events';
+import { found } from '#libs/failures';
+import { hashToken, newToken } from '#libs/secrets';
+
+/** A named, revocable token for the admin API: a portal link if it has an organization, else an API key. */
+export interface Grant {
+  id: string;
+  organizationId: string | null;
+  name: string;
+  readOnly: boolean;
+  createdAt: string;
+  expiresAt: string | null;
+  lastUsedAt: string | null;
+}
+
+export type NewGrant = Pick<Grant, 'organizationId' | 'name' | 'readOnly' | 'expiresAt'>;
+
+type Row = Omit<Grant, `${string}At`> & { createdAt: Date; expiresAt: Date | null; lastUsedAt: Date | null };
+
+const COLUMNS = `id, organization_id as "organizationId", name, read_only as "readOnly",
+  created_at as "createdAt", expires_at as "expiresAt", last_used_at as "lastUsedAt"`;
+
+// The last use is written once a minute at most, so that a busy key's reads stay reads.
+const use = (column: 'id' | 'token_hash'): ReturnType<typeof prepared> =>
+  prepared(`
+    with live as (
+      select * from access_grants where ${column} = $1 and (expires_at is null or expires_at > now())
+    ), noted as (
+      update access_grants set last_used_at = now()
+      where id = (select id from live) and (last_used_at is null or last_used_at < now() - interval '1 minute')
+    )
+    select ${COLUMNS} from live`);
+const USE_BY_ID = use('id');
+const USE_BY_TOKEN = use('token_hash');
+
+const toGrant = (row: Row): Grant => ({
+  ...row,
+  createdAt: row.createdAt.toISOString(),
+  expiresAt: row.expiresAt?.toISOString() ?? null,
+  lastUsedAt: row.lastUsedAt?.toISOString() ?? null,
+});
+
+export const callerOf = ({ id, name, organizationId, readOnly }: Grant): Caller => ({
+  actor: { type: organizationId ? 'portal' : 'api_key', id, name },
+  organizationId,
+  readOnly,
+});
+
+function report(tx: Transaction, what: 'created' | 'revoked', grant: Grant, actor: Actor): void {
+  const { id, name, organizationId, readOnly, expiresAt } = grant;
+  const credential = { id, kind: organizationId ? 'portal_link' : 'api_key', name, readOnly, expiresAt };
+  emit(tx, [{ type: `credential.${what}`, actor, organizationId, data: { credential } }]);
+}
+
+@Injectable()
+export class Grants {
+  constructor(private readonly database: Database) {}
+
+  create(grant: NewGrant, actor: Actor): Promise<Grant & { token: string }> {
+    const { organizationId, name, readOnly, expiresAt } = grant;
+    const token = newToken(organizationId ? 'portal' : 'key');
+    return this.database.transaction(async (tx) => {
+      const [row] = await tx.query<Row>(
+        `insert into access_grants (id, organization_id, name, token_hash, read_only, expires_at)
+         select $1, $2, $3, $4, $5, $6
+         where $2::uuid is null or exists (select from organizations where id = $2 for key share)
+         returning ${COLUMNS}`,
+        [newId(), organizationId, name, hashToken(token), readOnly, expiresAt],
+      );
+      const created = toGrant(found(row, 'organization'));
+      report(tx, 'created', created, actor);
+      return { ...created, token };
+    });
+  }
+
+  /** An organization's portal links, or with null the API keys. */
+  async list(organizationId: string | null, { limit, cursor }: PageQuery): Promise<Page<Grant>> {
+    if (organizationId) {
+      const [row] = await this.database.query('select from organizations where id = $1', [organizationId]);
+      found(row, 'organization');
+    }
+    const rows = await this.database.query<Row>(
+      `select ${COLUMNS} from access_grants
+       where (organization_id = $1 or ($1 is null and organization_id is null)) and ($2::uuid is null or id > $2)
+       order by id limit $3`,
+      [organizationId, cursor, limit + 1],
+    );
+    return toPage(rows.map(toGrant), limit);
+  }
+
+  /** Its sessions go with it, by the foreign key. */
+  revoke(organizationId: string | null, id: string, actor: Actor): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const [row] = await tx.query<Row>(
+        `delete from access_grants where id = $1 and organization_id is not distinct from $2 returning ${COLUMNS}`,
+        [id, organizationId],
+      );
+      report(tx, 'revoked', toGrant(found(row, organizationId ? 'portal link' : 'API key')), actor);
+    });
+  }
+
+  /** The grant, unless it is revoked or expired. Notes the use. */
+  async use(by: { id: string } | { token: string }): Promise<Grant | undefined> {
+    const [row] = await ('id' in by
+      ? this.database.query<Row>(USE_BY_ID, [by.id])
+      : this.database.query<Row>(USE_BY_TOKEN, [hashToken(by.token)]));
+    return row && toGrant(row);
+  }
+}

@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Transaction } from '#libs/database';
+
+const BATCH = 2000;
+
+export const LAST_POSITION = '(select coalesce(max(position), 0) from events where position is not null)';
+const FIRST_UNPLACED = '(select min(sequence) from events where position is null)';
+const LAST_UNPLACED = '(select max(sequence) from events where position is null)';
+
+// Shifts a run of sequence numbers to just past the last position. That leaves gaps, but needs no join,
+// whose plan would rest on statistics that a queue always outruns.
+const PLACE = `
+  update events set position = sequence - ${FIRST_UNPLACED} + ${LAST_POSITION} + 1
+  where position is null and sequence >= ${FIRST_UNPLACED} and sequence < ${FIRST_UNPLACED} + ${BATCH}`;
+
+/** No event gets a position, from any replica, until this transaction ends. */
+export const holdPositions = (tx: Transaction): void => tx.lock(['event-positions']);
+
+/**
+ * Gives committed events their place in the feed. One transaction at a time does so, and always past the last
+ * position, so an event that commits late lands after every cursor that has been handed out.
+ */
+@Injectable()
+export class Sequencer {
+  private placing: Promise<void> | undefined;
+
+  constructor(private readonly database: Database) {}
+
+  /** Returns once every event that was committed before the call has its position. */
+  async catchUp(): Promise<void> {
+    const goal = await this.unplaced();
+    let left = goal;
+    while (goal && left && left.first <= goal.last) {
+      await this.placeBatch();
+      left = await this.unplaced();
+    }
+  }
+
+  /** Places one batch at most. Returns true if more than a batch was waiting. */
+  async advance(): Promise<boolean> {
+    const waiting = await this.unplaced();
+    if (!waiting) return false;
+    await this.placeBatch();
+    return waiting.last - waiting.first >= BATCH;
+  }
+
+  /** Callers in this process share one batch, so that they do not fill the pool while waiting for the lock. */
+  private placeBatch(): Promise<void> {
+    return (this.placing ??= this.database
+      .transaction(async (tx) => {
+        holdPositions(tx);
+        tx.send(PLACE);
+      })
+      .finally(() => (this.placing = undefined)));
+  }
+
+  private async unplaced(): Promise<{ first: number; last: number } | undefined> {
+    const [range] = await this.database.query<{ first: string | null; last: string | null }>(
+      `select ${FIRST_UNPLACED} as first, ${LAST_UNPLACED} as last`,
+    );
+    return range?.first ? { first: Number(range.first), last: Number(range.last) } : undefined;
+  }
+}
