@@ -1,0 +1,141 @@
+import { resolveEmail } from './email-change.js';
+import { fieldNamesOf, groupSideOf, ownerOf, resolveField, type Source } from './field-owners.js';
+import type { FieldName } from './fields.js';
+import { fold } from './keys.js';
+import type { Hold, Person } from './person.js';
+import type { Policy, Rules, Side } from './policy.js';
+import { grantsOf, groupsOf, resolveRole, type Grant } from './roles.js';
+
+export { SOURCES } from './field-owners.js';
+
+export interface Explained<Value> {
+  value: Value | null;
+  owner: Side;
+  source: Source;
+  reason: string;
+  values: Record<'scim' | 'signIn' | 'admin' | 'override', Value | null>;
+}
+
+export interface Explanation {
+  fields: Record<string, Explained<string>>;
+  groups: Explained<string[]>;
+  role: { value: string; source: 'override' | 'mapping' | 'default'; reason: string; grants: Grant[] };
+  holds: { hold: Hold; reason: string; liftedBy: string }[];
+  warnings: string[];
+}
+
+const SIDE_NAMES: Record<Side, string> = { scim: 'SCIM', signIn: 'Sign-in' };
+
+const HOLD_TEXTS: Record<Hold, [reason: string, liftedBy: string]> = {
+  scim: [
+    'The IdP deactivated this person over SCIM.',
+    'The IdP activating them, or an admin releasing the account from SCIM.',
+  ],
+  admin: ['An admin suspended this account, or the one that had its anchor before.', 'An admin resuming it.'],
+  unclaimed: [
+    'SCIM had not claimed this account by the deadline.',
+    'SCIM claiming it, or an admin resuming it.',
+  ],
+  dormant: [
+    'This person has not signed in for too long.',
+    'A sign-in while sign-in owns the lifecycle, or an admin resuming it.',
+  ],
+  review: ["SCIM wrote to this record with another person's pin.", 'Resolving the anchor_reused review.'],
+};
+
+function reasonFor(source: Source, owner: Side, hasValue: boolean): string {
+  const owns = `${SIDE_NAMES[owner]} owns this`;
+  if (source === 'override') return "An admin's override beats both sides until it is removed.";
+  if (source === owner) return hasValue ? `${owns}.` : `${owns} and gave no value.`;
+  const silent = `${owns} but has said nothing about this person yet`;
+  if (source === 'none') return `${silent}, and nobody else gave a value.`;
+  return `${silent}, so the value from ${source === 'admin' ? 'an admin' : source === 'scim' ? 'SCIM' : 'sign-in'} stands in.`;
+}
+
+function explainField(name: FieldName, person: Person, policy: Policy): Explained<string> {
+  const { value, source } = resolveField(name, person, policy);
+  const owner = ownerOf(name, policy);
+  const explained = {
+    value,
+    owner,
+    source,
+    reason: reasonFor(source, owner, value !== null),
+    values: {
+      scim: person.scim?.fields[name] ?? null,
+      signIn: person.signIn?.fields[name] ?? null,
+      admin: person.admin.initial[name] ?? null,
+      override: person.admin.overrides[name] ?? null,
+    },
+  };
+  if (name !== 'email') return explained;
+  const { email, pendingEmail } = resolveEmail(person, policy);
+  if (fold(email ?? '') === fold(value ?? '')) return { ...explained, value: email };
+  const outcome = pendingEmail
+    ? 'waits for an admin to confirm it'
+    : 'was rejected, or is ignored by the policy';
+  return {
+    ...explained,
+    value: email,
+    reason: `The earlier address stays: the change to ${value} ${outcome}.`,
+  };
+}
+
+function explainGroups(person: Person, policy: Policy): Explained<string[]> {
+  const owner = ownerOf('groups', policy);
+  const source = person.admin.groups ? 'override' : (groupSideOf(person, policy) ?? 'none');
+  const value = groupsOf(person, policy);
+  const scim = person.scim || person.groupedByScim ? person.memberships.map(({ name }) => name).sort() : null;
+  const values = { scim, signIn: person.signIn?.groups ?? null, admin: null, override: person.admin.groups };
+  return { value, owner, source, reason: reasonFor(source, owner, value.length > 0), values };
+}
+
+function explainRole(person: Person, rules: Rules): Explanation['role'] {
+  const { role, source } = resolveRole(person, rules);
+  const grants = grantsOf(person, rules);
+  const winner = grants.find((grant) => grant.role === role);
+  const reason = {
+    override: "An admin's override beats the mapping until it is removed.",
+    mapping: `The ${winner?.via === 'claim' ? 'role claim' : 'group'} "${winner?.value}" maps to the highest role.`,
+    default: "No group or role claim is mapped, so the organization's default applies.",
+  }[source];
+  return { value: role, source, reason, grants };
+}
+
+/** The trace of `profileOf`: each source's value, and why one won. */
+export function explain(person: Person, rules: Rules): Explanation {
+  return {
+    fields: Object.fromEntries(
+      fieldNamesOf(person).map((name) => [name, explainField(name, person, rules.policy)]),
+    ),
+    groups: explainGroups(person, rules.policy),
+    role: explainRole(person, rules),
+    holds: person.holds.map((hold) => ({ hold, reason: HOLD_TEXTS[hold][0], liftedBy: HOLD_TEXTS[hold][1] })),
+    warnings: person.signIn?.groupsUnknown
+      ? [
+          'The IdP sent an overage marker in place of groups. The earlier groups from sign-in stay listed, but grant no role. Send only the groups assigned to the application, or let SCIM own groups.',
+        ]
+      : [],
+  };
+}
+
+/** The fields to which SCIM and sign-in both gave a value, and not the same one. */
+export function disagreementsOf(person: Person): { field: string; scim: string; signIn: string }[] {
+  const { scim, signIn } = person;
+  if (!scim || !signIn) return [];
+  const fields = fieldNamesOf(person).flatMap((field) => {
+    const [ours, theirs] = [scim.fields[field], signIn.fields[field]];
+    const same = field === 'email' ? fold(ours ?? '') === fold(theirs ?? '') : ours === theirs;
+    return ours && theirs && !same ? [{ field, scim: ours, signIn: theirs }] : [];
+  });
+  const stated = new Set(signIn.groups.map(fold));
+  const pushed = person.memberships.map(({ name, externalId }) => [name, externalId ?? name].map(fold));
+  const names = new Set(pushed.flat());
+  const agree =
+    pushed.every((keys) => keys.some((key) => stated.has(key))) && [...stated].every((key) => names.has(key));
+  if (agree || !stated.size || !pushed.length || signIn.groupsUnknown) return fields;
+  const list = (groups: string[]): string => groups.toSorted().join(', ');
+  return [
+    ...fields,
+    { field: 'groups', scim: list(person.memberships.map(({ name }) => name)), signIn: list(signIn.groups) },
+  ];
+}

@@ -1,0 +1,126 @@
+import { anchorOf } from './anchors.js';
+import type { Context } from './decision.js';
+import { fold, MAX_ANCHOR_LENGTH } from './keys.js';
+import { move } from './merge.js';
+import { isLive, type Anchor, type Person } from './person.js';
+import type { Policy, Side } from './policy.js';
+import type { ScimStatement } from './statements.js';
+
+export interface Migration {
+  from: Policy;
+  /** The connection as it will be. It may be another one. */
+  to: Context;
+  /** Another IdP will speak, so the old one's pins and values mean nothing. */
+  newIdp: boolean;
+  /** The value that an uploaded mapping gives for one of the present anchors. */
+  mapped(anchor: Anchor): string | undefined;
+}
+
+export interface Migrated {
+  person: Person;
+  /** What stays on the old connection, after a move. */
+  left?: Person;
+  /** The keys that the record needs. Its other anchors are names that it used to have, and yield to anyone's need. */
+  needs: string[];
+  problem?: 'unmapped' | 'sides_disagree';
+}
+
+function seenAtSignIn({ signIn }: Person, name: string | null): string | undefined {
+  const wanted = name === 'sub' ? 'nameid' : fold(name ?? '');
+  return Object.entries(signIn?.identifiers ?? {}).find(([key]) => fold(key) === wanted || key === name)?.[1];
+}
+
+/** The values that each side has already shown for the new anchor. `scim` is the record's resource, read under it. */
+function seenValues(person: Person, scim: ScimStatement | undefined, { to }: Migration): string[] {
+  const values = [scim?.anchor, seenAtSignIn(person, to.rules.policy.anchor.signIn)];
+  const anchors = values.flatMap((value) => anchorOf(value, to) ?? []);
+  return [...new Map(anchors.map(({ key, value }) => [key, value])).values()];
+}
+
+function migratePins(
+  person: Person,
+  scim: ScimStatement | undefined,
+  { from, to, newIdp }: Migration,
+): Person['pins'] {
+  const { signInPin, scimPin } = to.rules.policy.anchor;
+  const pin = (side: Side, name: string | null, same: boolean, seen?: string | null): string | null => {
+    if (newIdp || name === null || person.erased) return null;
+    return same ? person.pins[side] : (seen && seen.length <= MAX_ANCHOR_LENGTH && seen) || null;
+  };
+  return {
+    scim: pin('scim', scimPin, scimPin === from.anchor.scimPin, scim?.pin),
+    signIn: pin('signIn', signInPin, signInPin === from.anchor.signInPin, seenAtSignIn(person, signInPin)),
+  };
+}
+
+/** Gives one record its anchors under the new policy. Leavers move too, or a sign-in could create them again. */
+export function migrate(person: Person, scim: ScimStatement | undefined, migration: Migration): Migrated {
+  const { from, to } = migration;
+  const policy = to.rules.policy.anchor;
+  const rekey = (value: string | undefined, state: Anchor['state']): Anchor[] => {
+    const anchor = anchorOf(value, to);
+    if (!anchor) return [];
+    return [
+      person.erased
+        ? { key: anchor.erasedKey, value: '', state }
+        : { key: anchor.key, value: anchor.value, state },
+    ];
+  };
+  const carried = person.anchors.flatMap((anchor) =>
+    person.erased ? [anchor] : rekey(anchor.value, anchor.state),
+  );
+  const mapped = person.anchors.flatMap((anchor) => rekey(migration.mapped(anchor), anchor.state));
+  const isCurrent = ({ state }: Anchor): boolean => state === 'current';
+
+  const sameSource = policy.signIn === from.anchor.signIn && policy.scim === from.anchor.scim;
+  const namesCarryOver = sameSource && (!migration.newIdp || from.anchor.kind === 'name');
+  const seen =
+    mapped.some(isCurrent) || namesCarryOver || (sameSource && migration.newIdp)
+      ? []
+      : seenValues(person, scim, migration);
+  const fresh = [
+    ...mapped,
+    ...(seen.length === 1 || !isLive(person) ? seen.flatMap((value) => rekey(value, 'current')) : []),
+  ];
+
+  const replaced = fresh.some(isCurrent);
+  const earlier = carried.map((anchor): Anchor =>
+    replaced && isCurrent(anchor) ? { ...anchor, state: 'old' } : anchor,
+  );
+  const anchors = [...new Map([...earlier, ...fresh].map((anchor) => [anchor.key, anchor])).values()];
+  const current = anchors.findLast(isCurrent)?.key ?? '';
+  const follow = <Statement extends { anchorKey: string }>(statement: Statement | null): Statement | null => {
+    const was = person.anchors.find(({ key }) => key === statement?.anchorKey);
+    return (
+      statement && {
+        ...statement,
+        anchorKey: replaced ? current : (anchorOf(was?.value, to)?.key ?? current),
+      }
+    );
+  };
+
+  const [base, left] = person.connectionId === to.connectionId ? [person] : move(person, from, to);
+  const unplaced = !replaced && !namesCarryOver && person.anchors.some(isCurrent);
+  return {
+    person: {
+      ...base,
+      anchors,
+      pins: migratePins(person, scim, migration),
+      scim: follow(base.scim),
+      signIn: follow(base.signIn),
+    },
+    left,
+    needs: anchors.filter(isCurrent).map(({ key }) => `anchor:${key}`),
+    problem: unplaced ? (seen.length > 1 ? 'sides_disagree' : 'unmapped') : undefined,
+  };
+}
+
+/** Gives up the anchors and pins that went to someone with a better claim. */
+export const yieldKeys = (person: Person, lost: ReadonlySet<string>): Person => ({
+  ...person,
+  anchors: person.anchors.filter(({ key }) => !lost.has(`anchor:${key}`)),
+  pins: {
+    scim: lost.has(`scim:${person.pins.scim}`) ? null : person.pins.scim,
+    signIn: lost.has(`signIn:${person.pins.signIn}`) ? null : person.pins.signIn,
+  },
+});
