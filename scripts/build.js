@@ -1,9 +1,14 @@
-// Compiles the server, the libs and the demo into dist/, file by file. Types are checked by `npm run typecheck`.
-import { transformFile } from '@swc/core';
-import { chmod, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+// Builds dist/: the server, the libs and the demo file by file, and the console with Vite. A part whose sources
+// have not changed is left alone. Types are checked by `npm run typecheck`.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { chmod, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 
-const options = {
+const NODE_FOLDERS = ['apps/server', 'apps/demo', 'libs'];
+const CONSOLE_CONFIG = 'apps/console/vite.config.ts';
+
+const SWC_OPTIONS = {
   jsc: {
     target: 'es2023',
     parser: { syntax: 'typescript', decorators: true },
@@ -13,16 +18,48 @@ const options = {
   module: { type: 'es6' },
 };
 
-async function compile(source) {
-  const target = join('dist', source.replace(/\.ts$/, '.js'));
-  await mkdir(dirname(target), { recursive: true });
-  await writeFile(target, (await transformFile(source, options)).code);
+const filesIn = (folder) =>
+  (existsSync(folder) ? readdirSync(folder, { recursive: true }) : [])
+    .map((name) => join(folder, name))
+    .filter((file) => !/node_modules|\.tsbuildinfo$|\.test\.tsx?$/.test(file) && statSync(file).isFile())
+    .sort();
+
+/** Runs `build` unless the stamp, which lies among its output, shows that these inputs were built before. */
+async function unlessBuilt(stamp, inputs, build) {
+  const hash = createHash('sha256');
+  for (const file of [...inputs, 'package.json', 'package-lock.json', 'scripts/build.js'].filter(
+    existsSync,
+  )) {
+    hash.update(`${file}\0`).update(readFileSync(file));
+  }
+  const digest = hash.digest('hex');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
+  await rm(stamp, { force: true });
+  await build();
+  await writeFile(stamp, digest);
 }
 
-for (const folder of ['apps/server', 'apps/demo', 'libs']) {
-  await rm(join('dist', folder), { recursive: true, force: true });
-  const files = await readdir(folder, { recursive: true }).catch(() => []);
-  const sources = files.filter((file) => file.endsWith('.ts') && !/\.(test|d)\.ts$/.test(file));
-  await Promise.all(sources.map((file) => compile(join(folder, file))));
+async function compile(sources) {
+  const { transformFile } = await import('@swc/core');
+  for (const folder of NODE_FOLDERS) await rm(join('dist', folder), { recursive: true, force: true });
+  await Promise.all(
+    sources.map(async (source) => {
+      const target = join('dist', source.replace(/\.ts$/, '.js'));
+      await mkdir(dirname(target), { recursive: true });
+      await writeFile(target, (await transformFile(source, SWC_OPTIONS)).code);
+    }),
+  );
+  await chmod('dist/apps/server/src/main.js', 0o755);
 }
-await chmod('dist/apps/server/src/main.js', 0o755);
+
+async function bundleConsole() {
+  // Whatever the caller's NODE_ENV, React is bundled for production.
+  process.env.NODE_ENV = 'production';
+  const { build } = await import('vite');
+  await build({ configFile: CONSOLE_CONFIG, logLevel: 'warn' });
+}
+
+const sources = NODE_FOLDERS.flatMap(filesIn).filter((file) => /(?<!\.d)\.ts$/.test(file));
+await unlessBuilt('dist/libs/.built', sources, () => compile(sources));
+if (existsSync(CONSOLE_CONFIG))
+  await unlessBuilt('dist/console/.built', filesIn('apps/console'), bundleConsole);

@@ -1,29 +1,29 @@
 #!/usr/bin/env node
 import 'reflect-metadata';
-import { Database, Scheduler } from '#libs/database';
-import { Vault } from '#libs/secrets';
-import { environmentSchema, Settings } from '#libs/settings';
+import { readEnvironment, SetupError } from '#libs/settings';
 import { log } from '#libs/telemetry';
-import { createHttpServer } from './http-server.js';
+import { parseCommandLine, UsageError } from './command-line.js';
 
-const env = environmentSchema.parse(process.env);
-if (!env.DATABASE_URL || !env.KEDGE_ADMIN_TOKEN || !env.KEDGE_SECRET_KEY) {
-  throw new Error('Set DATABASE_URL, KEDGE_ADMIN_TOKEN and KEDGE_SECRET_KEY.');
+async function main(): Promise<void> {
+  const request = parseCommandLine(process.argv.slice(2));
+  if (typeof request === 'string') return console.log(request);
+  const env = readEnvironment(process.env);
+  // Only the server keeps a log. What the other commands print is their result.
+  log.level = request.name === 'serve' ? env.KEDGE_LOG_LEVEL : 'silent';
+  const { run } = await request.load();
+  await run(env, request);
 }
-log.level = env.KEDGE_LOG_LEVEL;
-const settings = new Settings(
-  env,
-  env.KEDGE_PUBLIC_URL ?? `http://${env.HOST}:${env.PORT}`,
-  env.KEDGE_ADMIN_TOKEN,
-);
-const database = await Database.open({ url: env.DATABASE_URL, poolSize: env.KEDGE_DATABASE_POOL });
-await database.migrate();
-const scheduler = new Scheduler(database, env.KEDGE_JOB_INTERVAL_MS);
-const app = await createHttpServer({
-  settings,
-  database,
-  scheduler,
-  vault: new Vault(Buffer.from(env.KEDGE_SECRET_KEY)),
-});
-await app.listen(env.PORT, env.HOST);
-scheduler.start();
+
+// A reader that has gone away, such as `head`, is no reason to stop serving.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await main();
+} catch (error) {
+  const expected = error instanceof SetupError;
+  const text = expected ? error.message.trim().replace(/\s*\n\s*/g, ' ') : ((error as Error).stack ?? error);
+  console.error(`kedge: ${text}`);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+}
+// Lets piped output drain, then exits even if some library still holds a socket or a timer.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

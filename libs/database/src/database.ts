@@ -1,11 +1,10 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import pg, { type Pool, type PoolClient } from 'pg';
-import { DataSource, type EntityManager } from 'typeorm';
-import { log } from '#libs/telemetry';
-import { entities } from './entities.js';
+import type { Pool, PoolClient } from 'pg';
+import type { DataSource, EntityManager } from 'typeorm';
+import { openDataSource, poolOf } from './data-source.js';
 import { isRace } from './errors.js';
-import { migrations } from './migrations/index.js';
-import type { Queryable, Sql } from './sql.js';
+import { PoolShare } from './pool-share.js';
+import { queryConfig, replyTimeoutMs, type Queryable, type Sql } from './sql.js';
 import { Transaction } from './transaction.js';
 
 const ATTEMPTS = 6;
@@ -13,40 +12,46 @@ const ATTEMPTS = 6;
 export interface DatabaseOptions {
   url: string;
   poolSize?: number;
+  statementSeconds?: number;
 }
 
 export class Database implements Queryable {
+  readonly share: PoolShare;
   private readonly pool: Pool;
 
-  private constructor(readonly dataSource: DataSource) {
-    this.pool = (dataSource.driver as unknown as { master: Pool }).master;
+  private constructor(
+    readonly dataSource: DataSource,
+    poolSize: number,
+  ) {
+    this.pool = poolOf(dataSource);
+    this.share = new PoolShare(poolSize);
   }
 
-  static async open({ url, poolSize = 10 }: DatabaseOptions): Promise<Database> {
-    const dataSource = new DataSource({
-      type: 'postgres',
-      driver: pg,
-      url,
-      poolSize,
-      entities,
-      migrations,
-      applicationName: 'kedge',
-      installExtensions: false,
-      connectTimeoutMS: 10_000,
-      poolErrorHandler: (err: unknown) => log.warn({ err }, 'An idle database connection was lost'),
-      extra: { pipeline: true, idleTimeoutMillis: 60_000, options: '-c jit=off' },
+  static async open({ url, poolSize = 4, statementSeconds = 30 }: DatabaseOptions): Promise<Database> {
+    const dataSource = await openDataSource(url, {
+      max: poolSize,
+      pipeline: true,
+      statement_timeout: statementSeconds * 1000,
+      lock_timeout: Math.ceil((statementSeconds * 1000) / 3),
+      // A replica that hangs or is cut off must not keep its locks.
+      idle_in_transaction_session_timeout: statementSeconds * 2000,
+      query_timeout: replyTimeoutMs(statementSeconds),
     });
-    return new Database(await dataSource.initialize());
+    return new Database(dataSource, poolSize);
   }
 
   get manager(): EntityManager {
     return this.dataSource.manager;
   }
 
+  get connections(): { busy: number; idle: number; waiting: number } {
+    const { totalCount, idleCount, waitingCount } = this.pool;
+    return { busy: totalCount - idleCount, idle: idleCount, waiting: waitingCount + this.share.waiting };
+  }
+
   /** One statement, committed by itself. Never call this inside `transaction`: the pool could run dry. */
   async query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    const config = typeof sql === 'string' ? { text: sql, values } : { ...sql, values };
-    return (await this.pool.query(config)).rows as Row[];
+    return (await this.pool.query(queryConfig(sql, values))).rows as Row[];
   }
 
   /** Commits what `work` did, or nothing if it throws. The loser of a race runs again, so `work` must be repeatable. */
@@ -61,10 +66,6 @@ export class Database implements Queryable {
     }
   }
 
-  async migrate(): Promise<void> {
-    await this.dataSource.runMigrations({ transaction: 'all' });
-  }
-
   async close(): Promise<void> {
     await this.dataSource.destroy();
   }
@@ -77,8 +78,7 @@ export class Database implements Queryable {
       await tx.commit();
       return result;
     } catch (error) {
-      await tx.rollback();
-      throw error;
+      throw await tx.rollback(error);
     } finally {
       await runner.release();
     }

@@ -1,7 +1,13 @@
+export * from './data-key.js';
 export * from './database.js';
-export * from './errors.js';
 export * from './ids.js';
 export * from './scheduler.js';
-export * from './sql.js';
-export type { Transaction } from './transaction.js';
+export { backUp } from './backup/back-up.js';
+export { restore } from './backup/restore.js';
+export { DataDirectory, DataDirectoryInUse, type SecretName } from './embedded/data-directory.js';
+export { EmbeddedPostgres } from './embedded/embedded-postgres.js';
 export { defineEntity } from './entities.js';
+export { isOutage, isRace, isUniqueViolation, RaceLost } from './errors.js';
+export { migrate, requireCurrentSchema } from './schema.js';
+export { prepared, type Prepared, type Queryable, type Sql } from './sql.js';
+export type { Transaction } from './transaction.js';

@@ -1,4 +1,5 @@
-import { log } from '#libs/telemetry';
+import { Counter } from 'prom-client';
+import { log, metrics } from '#libs/telemetry';
 import type { Database } from './database.js';
 import { prepared } from './sql.js';
 
@@ -10,6 +11,14 @@ const CLAIM = prepared(`
   on conflict (name) do update set started_at = now(), runs = scheduled_runs.runs + 1
     where scheduled_runs.started_at <= now() - $2 * interval '1 millisecond'
   returning name`);
+const RENEW = prepared('update scheduled_runs set started_at = now() where name = $1');
+
+const failures = new Counter({
+  name: 'kedge_job_failures_total',
+  help: 'Runs of background jobs that failed.',
+  labelNames: ['job_name'],
+  registers: [metrics],
+});
 
 /** Runs background work. Libs register theirs in `onModuleInit`; the server starts and stops it all. */
 export class Scheduler {
@@ -33,12 +42,20 @@ export class Scheduler {
     };
     this.wakers.add(wake);
     this.loops.push(async () => {
+      let failing = false;
       while (!this.stopped) {
         woken = false;
-        const more = await task().catch((err: unknown) =>
-          log.warn({ err, job: name }, 'A background job failed'),
-        );
-        if (more || woken) continue;
+        try {
+          const more = await task();
+          failing = false;
+          if (more || woken) continue;
+        } catch (err) {
+          failures.inc({ job_name: name });
+          // One line for an outage, not one a second.
+          log[failing ? 'debug' : 'warn']({ err, job: name }, 'A background job failed');
+          failing = true;
+          if (this.stopped) return;
+        }
         await new Promise<void>((resolve) => {
           const timer = setTimeout(resolve, intervalMs);
           interrupt = () => (clearTimeout(timer), resolve());
@@ -52,7 +69,8 @@ export class Scheduler {
   every(name: string, periodMs: number, task: Task): void {
     const runIfDue = async (): Promise<void> => {
       if (!(await this.database.query(CLAIM, [name, periodMs])).length) return;
-      while (!this.stopped && (await task()));
+      // Renewed between batches, so that no other replica joins a run that outlasts its period.
+      while (!this.stopped && (await task())) await this.database.query(RENEW, [name]);
     };
     this.poll(name, runIfDue, Math.min(Math.max(periodMs / 4, this.intervalMs), 60_000));
   }

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { QueryConfig } from 'pg';
 import type { EntityManager } from 'typeorm';
 
 /** SQL that each connection parses and plans once. Make these at module level, for hot paths. */
@@ -17,3 +18,9 @@ export interface Queryable {
   /** TypeORM's entities and query builder, on the same connection. */
   readonly manager: EntityManager;
 }
+
+export const queryConfig = (sql: Sql, values?: unknown[]): QueryConfig =>
+  typeof sql === 'string' ? { text: sql, values } : { name: sql.name, text: sql.text, values };
+
+/** PostgreSQL enforces the statement limit. A server that is silent for longer than that is gone. */
+export const replyTimeoutMs = (statementSeconds: number): number => (statementSeconds + 2) * 1000;

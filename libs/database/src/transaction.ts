@@ -1,51 +1,53 @@
 import { hash } from 'node:crypto';
-import type { PoolClient } from 'pg';
+import type { Socket } from 'node:net';
+import type { PoolClient, QueryResult } from 'pg';
 import type { EntityManager, QueryRunner } from 'typeorm';
-import { prepared, type Queryable, type Sql } from './sql.js';
+import { log } from '#libs/telemetry';
+import { codeOf } from './errors.js';
+import { prepared, queryConfig, replyTimeoutMs, type Queryable, type Sql } from './sql.js';
 
 const LOCK = prepared('select count(pg_advisory_xact_lock(key)) from unnest($1::bigint[]) key');
 const LOCK_SHARED = prepared('select count(pg_advisory_xact_lock_shared(key)) from unnest($1::bigint[]) key');
+const IN_FAILED_TRANSACTION = '25P02';
 
 const lockKey = (name: string): string => hash('sha1', name, 'buffer').readBigInt64BE().toString();
 
 /**
  * One READ COMMITTED transaction. Statements are pipelined: those issued in the same tick leave in one
- * packet, so `send` and `lock` cost no round trip of their own.
+ * packet, so `send` and `lock` cost no round trip of their own. A failed statement fails it all, even if
+ * the caller catches the error.
  */
 export class Transaction implements Queryable {
-  private firstError: unknown;
+  private firstError: Error | undefined;
   private corked = false;
   private finished = false;
+  private replyTimeout: number | undefined;
+  private readonly socket: Socket;
   private readonly whenCommitted: (() => void)[] = [];
 
   constructor(
     private readonly runner: QueryRunner,
     private readonly client: PoolClient,
   ) {
+    this.socket = (client as unknown as { connection: { stream: Socket } }).connection.stream;
     // Otherwise TypeORM's `save` would begin and commit a transaction of its own.
-    Object.assign(runner, { isTransactionActive: true });
-    this.send('begin');
+    Object.assign(runner, { isTransactionActive: true, transactionDepth: 1 });
+    this.send('begin isolation level read committed');
   }
 
   get manager(): EntityManager {
     return this.runner.manager;
   }
 
-  async query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    if (this.finished) throw new Error('The transaction has ended.');
-    this.batchThisTick();
-    try {
-      const config = typeof sql === 'string' ? { text: sql, values } : { ...sql, values };
-      return (await this.client.query(config)).rows as Row[];
-    } catch (error) {
-      // Later statements only report that the transaction is aborted; the first error says why.
-      throw (this.firstError ??= error);
-    }
+  query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
+    return new Promise((resolve, reject) =>
+      this.issue(sql, values, (result) => (result ? resolve(result.rows as Row[]) : reject(this.firstError))),
+    );
   }
 
   /** Runs a statement, in order, without waiting for it. If it fails, the next query or the commit throws. */
   send(sql: Sql, values?: unknown[]): void {
-    this.query(sql, values).catch(() => undefined);
+    this.issue(sql, values);
   }
 
   /** Holds the named locks until the transaction ends. Statements issued after this call run under them. */
@@ -53,34 +55,64 @@ export class Transaction implements Queryable {
     if (names.length) this.send(mode === 'shared' ? LOCK_SHARED : LOCK, [names.map(lockKey).sort()]);
   }
 
+  /** Lifts the time limit on this transaction's later `query` and `send` calls, for work that is slow by nature. */
+  allowSeconds(seconds: number): void {
+    this.replyTimeout = replyTimeoutMs(seconds);
+    this.send(`select set_config('statement_timeout', $1, true)`, [`${seconds}s`]);
+  }
+
   afterCommit(action: () => void): void {
     this.whenCommitted.push(action);
   }
 
   async commit(): Promise<void> {
-    this.batchThisTick();
-    this.finished = true;
-    const { command } = await this.client.query('commit');
-    if (command !== 'COMMIT' || this.firstError)
-      throw this.firstError ?? new Error('The transaction was aborted.');
-    for (const action of this.whenCommitted) action();
+    if (this.firstError) throw this.firstError;
+    const result = await this.end('commit');
+    if (result?.command !== 'COMMIT') throw this.firstError ?? new Error('The transaction was aborted.');
+    for (const action of this.whenCommitted) {
+      try {
+        action();
+      } catch (err) {
+        // The write stands, so its caller must not be told that it failed.
+        log.error({ err }, 'An action failed after its transaction had committed');
+      }
+    }
   }
 
-  async rollback(): Promise<void> {
-    if (this.finished) return;
-    this.finished = true;
-    await this.client.query('rollback').catch(() => undefined);
+  /** Undoes the transaction, and returns the error that explains its failure best. */
+  async rollback(error: unknown): Promise<unknown> {
+    if (!this.finished) await this.end('rollback');
+    // After pg fails to encode a value, its list of this connection's prepared statements is wrong.
+    if (this.firstError && !('severity' in this.firstError)) await this.client.end();
+    return codeOf(error) === IN_FAILED_TRANSACTION ? (this.firstError ?? error) : error;
+  }
+
+  private end(command: 'commit' | 'rollback'): Promise<QueryResult | undefined> {
+    return new Promise((resolve) => {
+      this.issue(command, undefined, resolve);
+      this.finished = true;
+    });
+  }
+
+  /** By callback, not promise: a value that cannot be encoded must be on record before `commit` can run. */
+  private issue(sql: Sql, values?: unknown[], done?: (result: QueryResult | undefined) => void): void {
+    if (this.finished) throw new Error('The transaction has ended.');
+    this.batchThisTick();
+    const config = { ...queryConfig(sql, values), query_timeout: this.replyTimeout };
+    this.client.query(config, (error, result) => {
+      // Later statements only report that the transaction is aborted; the first error says why.
+      if (error) this.firstError ??= error;
+      done?.(error ? undefined : result);
+    });
   }
 
   private batchThisTick(): void {
     if (this.corked) return;
-    const { stream } = (this.client as unknown as { connection: { stream: import('node:net').Socket } })
-      .connection;
     this.corked = true;
-    stream.cork();
+    this.socket.cork();
     process.nextTick(() => {
       this.corked = false;
-      stream.uncork();
+      this.socket.uncork();
     });
   }
 }

@@ -1,42 +1,79 @@
 import { z } from 'zod';
+import {
+  count,
+  databaseUrl,
+  isAddressOrRange,
+  isResolver,
+  list,
+  origin,
+  secretKey,
+  token,
+} from './values.js';
 
-const count = (fallback: number, least = 1): z.ZodDefault<z.ZodCoercedNumber> =>
-  z.coerce.number().int().min(least).default(fallback);
-const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+const DAY_SECONDS = 86_400;
+const days = (fallback: number): z.ZodType<number> => count(fallback, 1, 36_500);
+const ranges = (): z.ZodType<string[]> => list(isAddressOrRange, 'IP addresses or CIDR ranges');
 
-/** Every environment variable that Kedge reads. */
+/** Every environment variable that Kedge reads. `npm run docs:settings` writes docs/settings.md from this. */
 export const environmentSchema = z.object({
-  PORT: z.coerce.number().int().min(1).max(65535).default(3000).describe('The port to listen on.'),
-  HOST: z.string().default('127.0.0.1').describe('The address to listen on.'),
-  KEDGE_PUBLIC_URL: z
-    .url({ protocol: /^https?$/ })
+  PORT: count(3000, 1, 65_535).describe('The port to listen on.'),
+  HOST: z.string().trim().default('127.0.0.1').describe('The address to listen on.'),
+  KEDGE_PUBLIC_URL: origin
     .optional()
-    .describe('Where browsers and IdPs reach Kedge.'),
-  DATABASE_URL: z
+    .describe('Where browsers and IdPs reach Kedge, with no path. Unset: made from `HOST` and `PORT`.'),
+  DATABASE_URL: databaseUrl
+    .optional()
+    .describe('An external PostgreSQL, 15 or later, in UTF8. Unset: the embedded one.'),
+  KEDGE_DATA_DIR: z
     .string()
+    .default('.kedge')
+    .describe('Holds the embedded database and the generated secrets. Unused with `DATABASE_URL`.'),
+  KEDGE_ADMIN_TOKEN: token
     .optional()
-    .describe('An external PostgreSQL, 15 or later. Unset: the embedded one.'),
-  KEDGE_DATA_DIR: z.string().optional().describe('Holds the embedded database and the generated secrets.'),
-  KEDGE_ADMIN_TOKEN: z.string().optional().describe("The operator's bearer token."),
-  KEDGE_SECRET_KEY: z.string().min(32).optional().describe('Encrypts stored secrets. 32 characters or more.'),
-  KEDGE_DATABASE_POOL: count(10, 2).describe('Database connections per replica.'),
+    .describe("The operator's bearer token. Required with `DATABASE_URL`; otherwise generated."),
+  KEDGE_SECRET_KEY: secretKey
+    .optional()
+    .describe(
+      'Encrypts stored secrets; 32 characters or more. Required with `DATABASE_URL`; otherwise generated.',
+    ),
+  KEDGE_NEW_SECRET_KEY: secretKey.optional().describe('The key that `kedge rotate-secret-key` changes to.'),
+  KEDGE_METRICS_TOKEN: token
+    .optional()
+    .describe('A bearer token that opens `/metrics` and nothing else. The admin token opens it too.'),
+  KEDGE_TRUSTED_PROXIES: ranges().describe(
+    'Addresses or CIDR ranges of the proxies whose `X-Forwarded-For` is believed.',
+  ),
   KEDGE_LOG_LEVEL: z
-    .enum(['debug', 'info', 'warn', 'error', 'silent'])
+    .string()
+    .trim()
+    .toLowerCase()
+    .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`))
     .default('info')
-    .describe('How much to log.'),
-  KEDGE_OUTBOUND_ALLOW: list.default([]).describe('Private addresses or CIDR ranges that Kedge may call.'),
-  KEDGE_DNS_SERVERS: list.default([]).describe("Resolvers for domain verification. Unset: the system's."),
+    .describe('`debug`, `info` (a line for each request), `warn`, `error` or `silent`.'),
+  KEDGE_DATABASE_POOL: count(16, 2, 1000).describe('Database connections per replica.'),
+  KEDGE_STATEMENT_SECONDS: count(30, 1, DAY_SECONDS).describe(
+    'How long a SQL statement may run. It may wait for a lock for a third of this.',
+  ),
+  KEDGE_REQUEST_SECONDS: count(60, 1, DAY_SECONDS).describe('How long a client may take to send a request.'),
+  KEDGE_DRAIN_SECONDS: count(25, 1, DAY_SECONDS).describe(
+    'How long work under way may take to finish after SIGTERM or Ctrl-C.',
+  ),
+  KEDGE_OUTBOUND_ALLOW: ranges().describe('Private addresses or CIDR ranges that Kedge may call.'),
+  KEDGE_DNS_SERVERS: list(isResolver, 'IP addresses, each with an optional port').describe(
+    "Resolvers for domain verification. Unset: the system's.",
+  ),
   KEDGE_JOB_INTERVAL_MS: count(1000, 20).describe('How often a replica looks for due background work.'),
   KEDGE_SWEEP_SECONDS: count(60).describe('How often timed holds are saved and expired rows removed.'),
   KEDGE_SCIM_RATE: count(2000).describe('SCIM requests a second, per connection and replica.'),
   KEDGE_SIGN_IN_RATE: count(200).describe('Sign-in attempts a second, per connection and replica.'),
-  KEDGE_SIGN_IN_LOG_DAYS: count(30).describe('Days that sign-in attempts stay in the log.'),
-  KEDGE_SIGNING_KEY_DAYS: count(90).describe('Days after which the key that signs ID tokens is replaced.'),
+  KEDGE_SIGN_IN_LOG_DAYS: days(30).describe('Days that sign-in attempts stay in the log.'),
+  KEDGE_SIGNING_KEY_DAYS: days(90).describe('Days after which the key that signs ID tokens is replaced.'),
   KEDGE_METADATA_REFRESH_SECONDS: count(21_600).describe(
     'How often IdP metadata given by URL is fetched again.',
   ),
   KEDGE_RETRY_BASE_MS: count(5000, 10).describe('The first pause before a webhook or logout is sent again.'),
-  KEDGE_SAML_WORKERS: count(1).describe('Threads that verify SAML responses.'),
+  KEDGE_SAML_WORKERS: count(1, 1, 64).describe('Threads that verify SAML responses.'),
 });
 
 export type Environment = z.infer<typeof environmentSchema>;

@@ -1,0 +1,56 @@
+import { Database, DataDirectory, DataDirectoryInUse, EmbeddedPostgres } from '#libs/database';
+import { SetupError, type Environment } from '#libs/settings';
+
+/** Where the data is: the database in DATABASE_URL, or the embedded one with its directory. */
+export interface Store {
+  url: string;
+  directory?: DataDirectory;
+}
+
+/**
+ * - `own`: this process runs the embedded database, and creates it if need be.
+ * - `visit`: it must exist already, and a Kedge that is running lends it.
+ */
+type Mode = 'own' | 'visit';
+
+/** Runs `work` with the database up. An embedded one that was started for it is stopped afterwards. */
+export async function withStore<T>(
+  env: Environment,
+  mode: Mode,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  if (env.DATABASE_URL) return work({ url: env.DATABASE_URL });
+  const directory = new DataDirectory(env.KEDGE_DATA_DIR);
+  if (mode === 'visit' && !(await EmbeddedPostgres.existsIn(directory))) {
+    throw new SetupError(`There is no database in ${directory.path}. Set KEDGE_DATA_DIR or DATABASE_URL.`);
+  }
+  let postgres: EmbeddedPostgres;
+  try {
+    postgres = await EmbeddedPostgres.start(directory);
+  } catch (error) {
+    if (mode === 'own' || !(error instanceof DataDirectoryInUse)) throw error;
+    return work({ url: await EmbeddedPostgres.runningIn(directory), directory });
+  }
+  try {
+    return await work({ url: postgres.url, directory });
+  } finally {
+    await postgres.stop();
+  }
+}
+
+export async function withDatabase<T>(
+  env: Environment,
+  { url }: Store,
+  work: (database: Database) => Promise<T>,
+): Promise<T> {
+  const database = await Database.open({
+    url,
+    poolSize: env.KEDGE_DATABASE_POOL,
+    statementSeconds: env.KEDGE_STATEMENT_SECONDS,
+  });
+  try {
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
