@@ -1,0 +1,59 @@
+import type { IDToken } from 'openid-client';
+import { failed, passed, type OidcCheck } from './checks.js';
+import type { OidcProviderSettings } from './settings.js';
+
+export interface ClaimContext {
+  claims: IDToken;
+  settings: OidcProviderSettings;
+  /** The claim that names the person. */
+  anchorClaim: string;
+}
+
+type ClaimCheck = (context: ClaimContext) => OidcCheck | undefined;
+
+const sameText = (expected: string, received: unknown): boolean =>
+  typeof received === 'string' && received.toLowerCase() === expected.toLowerCase();
+
+/** Entra's shared endpoints vouch for the accounts of every tenant, so they are no use without a tenant to hold to. */
+const SHARED_ENTRA_ISSUER = /^https:\/\/login\.microsoftonline\.[a-z.]+\/(common|organizations|consumers)\b/i;
+
+const checkTenant: ClaimCheck = ({ claims: { tid }, settings: { tenantId, issuer } }) => {
+  if (tenantId && sameText(tenantId, tid)) return passed('tenant', tenantId, tid);
+  if (!tenantId && !SHARED_ENTRA_ISSUER.test(issuer)) return undefined;
+  return failed('tenant', 'wrong_tenant', tenantId ?? 'a tenantId on the connection', tid);
+};
+
+/** Only the signed claim proves the Workspace: neither the request's parameter nor the email's domain does. */
+const checkHostedDomain: ClaimCheck = ({ claims: { hd }, settings: { hostedDomain } }) => {
+  if (!hostedDomain) return undefined;
+  return sameText(hostedDomain, hd)
+    ? passed('hosted_domain', hostedDomain, hd)
+    : failed('hosted_domain', 'wrong_hosted_domain', hostedDomain, hd);
+};
+
+/** Where people choose their own address, an unverified one would let them choose whose account they get. */
+const checkEmailAnchor: ClaimCheck = ({ claims: { email_verified: verified }, anchorClaim }) => {
+  if (!sameText('email', anchorClaim) || verified === undefined) return undefined;
+  return verified === true || verified === 'true'
+    ? passed('email_verified', true)
+    : failed('email_verified', 'email_not_verified', true, verified);
+};
+
+/** What openid-client leaves to us. */
+export const checkClaims = (context: ClaimContext): OidcCheck[] =>
+  [checkTenant, checkHostedDomain, checkEmailAnchor].flatMap((check) => check(context) ?? []);
+
+/** What openid-client has checked by the time it returns an ID token's claims. */
+export const libraryChecks = (claims: IDToken, { issuer, clientId }: OidcProviderSettings): OidcCheck[] => [
+  passed('code_exchange', 'an ID token'),
+  passed('signature', "by a key in the IdP's key set"),
+  passed('issuer', issuer, claims.iss),
+  passed('audience', clientId, claims.aud),
+  passed('nonce', "the request's nonce"),
+  passed('expiry', 'in the future', describeTime(claims.exp)),
+];
+
+export function describeTime(seconds: unknown): unknown {
+  const time = new Date(Number(seconds) * 1000);
+  return Number.isNaN(time.getTime()) ? seconds : time.toISOString();
+}

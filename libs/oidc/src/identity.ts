@@ -1,0 +1,35 @@
+import type { OidcIdentity } from './settings.js';
+
+/** Claims about the token and not the person. */
+const PROTOCOL_CLAIMS = new Set(
+  'iss aud azp exp iat nbf jti nonce at_hash c_hash s_hash sid auth_time aio rh uti ver _claim_names _claim_sources hasgroups'.split(
+    ' ',
+  ),
+);
+const MAX_DEPTH = 4;
+
+function flatten(name: string, value: unknown, into: Map<string, string[]>, depth: number): void {
+  if (value === null || value === undefined || value === '' || depth > MAX_DEPTH) return;
+  if (Array.isArray(value)) {
+    if (!into.has(name)) into.set(name, []);
+    for (const item of value) flatten(name, item, into, depth + 1);
+  } else if (typeof value === 'object') {
+    for (const [key, item] of Object.entries(value)) flatten(`${name}.${key}`, item, into, depth + 1);
+  } else {
+    if (!into.has(name)) into.set(name, []);
+    into.get(name)?.push(String(value));
+  }
+}
+
+export function toIdentity(claims: { sub: string } & Record<string, unknown>): OidcIdentity {
+  const attributes = new Map<string, string[]>();
+  for (const [name, value] of Object.entries(claims)) {
+    if (!PROTOCOL_CLAIMS.has(name)) flatten(name, value, attributes, 0);
+  }
+  const elsewhere = claims._claim_names as { groups?: unknown } | null | undefined;
+  return {
+    subject: claims.sub,
+    attributes: Object.fromEntries(attributes),
+    groupsOverage: elsewhere?.groups !== undefined || String(claims.hasgroups) === 'true',
+  };
+}
