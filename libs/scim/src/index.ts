@@ -1,1 +1,2 @@
 export * from './scim.module.js';
+export { scimView } from './view/scim-view.js';
