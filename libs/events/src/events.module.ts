@@ -1,7 +1,20 @@
 import { Module } from '@nestjs/common';
+import { OutboundModule } from '#libs/outbound';
 import { EventFeed } from './feed/event-feed.js';
 import { EventsController } from './feed/events.controller.js';
 import { Sequencer } from './feed/sequencer.js';
+import { DeliveriesController } from './webhooks/deliveries.controller.js';
+import { DeliveryLog } from './webhooks/delivery-log.js';
+import { DeliveryQueue } from './webhooks/delivery-queue.js';
+import { Dispatcher } from './webhooks/dispatcher.js';
+import { Sender } from './webhooks/sender.js';
+import { WebhooksController } from './webhooks/webhooks.controller.js';
+import { Webhooks } from './webhooks/webhooks.js';
 
-@Module({ controllers: [EventsController], providers: [EventFeed, Sequencer], exports: [EventFeed] })
+@Module({
+  imports: [OutboundModule],
+  controllers: [EventsController, WebhooksController, DeliveriesController],
+  providers: [DeliveryLog, DeliveryQueue, Dispatcher, EventFeed, Sender, Sequencer, Webhooks],
+  exports: [EventFeed],
+})
 export class EventsModule {}

@@ -4,3 +4,4 @@ export * from './events.module.js';
 export * from './feed/event-feed.js';
 export * from './feed/feed-schemas.js';
 export * from './outbox.js';
+export { payloadSchema as webhookPayloadSchema } from './webhooks/webhook-schemas.js';

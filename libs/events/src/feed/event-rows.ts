@@ -1,10 +1,18 @@
 import type { FeedEvent } from './feed-schemas.js';
 
+/** SQL for a time as the API writes it. */
+export const isoTime = (sql: string): string =>
+  `to_char(${sql} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+
 /** An event as the API shows it, from the table `events` named `e`. */
 export const EVENT_JSON = `json_build_object(
-  'id', e.id, 'type', e.type, 'at', to_char(e.at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),
+  'id', e.id, 'type', e.type, 'at', ${isoTime('e.at')},
   'organizationId', e.organization_id, 'connectionId', e.connection_id, 'userId', e.user_id,
   'actor', e.actor, 'data', e.data)`;
+
+/** SQL for the event at a position. A subquery, so that it is an index look-up whatever the statistics say. */
+export const eventAt = (position: string): string =>
+  `(select ${EVENT_JSON} from events e where e.position = ${position})`;
 
 export interface PlacedEvent {
   position: string;

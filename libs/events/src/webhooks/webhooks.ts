@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { toPage, type Actor, type Page, type PageQuery } from '#libs/api';
+import { Database, newId } from '#libs/database';
+import { defineFailures } from '#libs/failures';
+import { Vault } from '#libs/secrets';
+import { LAST_POSITION, Sequencer } from '../feed/sequencer.js';
+import { emit } from '../outbox.js';
+import { newSecret, SECRET_PURPOSE } from './signatures.js';
+import { patchWebhook, readWebhook, reportWebhook, ROW_LOCK, WEBHOOK_COLUMNS } from './webhook-rows.js';
+import type { NewWebhook, Webhook, WebhookPatch, WebhookWithSecret } from './webhook-schemas.js';
+
+const MAX_WEBHOOKS = 100;
+
+const failWebhook = defineFailures({
+  too_many_webhooks: ['conflict', `There may be ${MAX_WEBHOOKS} webhooks. Delete one first.`],
+});
+
+/** The endpoints that events are sent to. */
+@Injectable()
+export class Webhooks {
+  constructor(
+    private readonly database: Database,
+    private readonly sequencer: Sequencer,
+    private readonly vault: Vault,
+  ) {}
+
+  /** It starts at the end of the feed. Earlier events reach it only by a replay. */
+  async create({ url, description, types, enabled }: NewWebhook, actor: Actor): Promise<WebhookWithSecret> {
+    const secret = newSecret();
+    await this.sequencer.catchUp();
+    return this.database.transaction(async (tx) => {
+      tx.lock(['webhook-count']);
+      const [webhook] = await tx.query<Webhook>(
+        `insert into webhooks (id, url, description, types, enabled, secret, queued_to)
+         select $1, $2, $3, $4, $5, $6, ${LAST_POSITION} where (select count(*) from webhooks) < ${MAX_WEBHOOKS}
+         returning ${WEBHOOK_COLUMNS}`,
+        [newId(), url, description, types, enabled, this.vault.seal(SECRET_PURPOSE, secret)],
+      );
+      if (!webhook) throw failWebhook('too_many_webhooks');
+      reportWebhook(tx, 'created', webhook, actor);
+      return { ...webhook, secret };
+    });
+  }
+
+  async list({ limit, cursor }: PageQuery): Promise<Page<Webhook>> {
+    const rows = await this.database.query<Webhook>(
+      `select ${WEBHOOK_COLUMNS} from webhooks where $1::uuid is null or id > $1 order by id limit $2`,
+      [cursor, limit + 1],
+    );
+    return toPage(rows, limit);
+  }
+
+  get(id: string): Promise<Webhook> {
+    return readWebhook(this.database, id);
+  }
+
+  update(id: string, patch: WebhookPatch, actor: Actor): Promise<Webhook> {
+    return this.database.transaction((tx) => patchWebhook(tx, id, patch, actor));
+  }
+
+  remove(id: string, actor: Actor): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      reportWebhook(tx, 'deleted', await readWebhook(tx, id, ROW_LOCK), actor);
+      tx.send('delete from webhooks where id = $1', [id]);
+    });
+  }
+
+  rotateSecret(id: string, overlapHours: number, actor: Actor): Promise<WebhookWithSecret> {
+    const secret = newSecret();
+    return this.database.transaction(async (tx) => {
+      tx.send(
+        `update webhooks
+         set secret = $2, previous_secret = secret, previous_secret_expires_at = now() + make_interval(hours => $3)
+         where id = $1`,
+        [id, this.vault.seal(SECRET_PURPOSE, secret), overlapHours],
+      );
+      const webhook = await readWebhook(tx, id);
+      const key = { kind: 'webhook_secret', webhookId: id, overlapHours };
+      emit(tx, [{ type: 'key.rotated', actor, data: { key } }]);
+      return { ...webhook, secret };
+    });
+  }
+}

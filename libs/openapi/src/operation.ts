@@ -1,0 +1,72 @@
+import { STATUS_CODES } from 'node:http';
+import { statusOf, type Route } from '#libs/api';
+import type { ConvertedSchemas, JsonSchema } from './schemas.js';
+
+export const PATH_PARAMETER = /:(\w+)/g;
+
+const file = { schema: { type: 'string' } };
+
+function parametersOf({ path, query }: Route, schemas: ConvertedSchemas): object[] {
+  const inPath = [...path.matchAll(PATH_PARAMETER)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: { type: 'string', format: 'uuid' },
+  }));
+  const root = query ? schemas.of('input', query) : {};
+  const { properties = {}, required = [] } = schemas.components[root.$ref?.split('/').at(-1) ?? ''] ?? root;
+  const inQuery = Object.entries(properties as Record<string, JsonSchema>).map(
+    ([name, { description, ...schema }]) => ({
+      name,
+      in: 'query',
+      description,
+      required: required.includes(name),
+      schema,
+    }),
+  );
+  return [...inPath, ...inQuery];
+}
+
+/** The Buffer that stands for an upload in a route's union has no JSON form, and would read as "anything". */
+function withoutUpload(schema: JsonSchema): JsonSchema {
+  if (!schema.anyOf) return schema;
+  return { ...schema, anyOf: schema.anyOf.filter((option) => Object.keys(option).length) };
+}
+
+function requestBodyOf({ body, accepts = [] }: Route, schemas: ConvertedSchemas): object | undefined {
+  if (!body) return undefined;
+  const schema = schemas.of('input', body);
+  return {
+    // A missing body is read as an empty object.
+    required: !body.safeParse({}).success,
+    content: {
+      'application/json': { schema: accepts.length ? withoutUpload(schema) : schema },
+      ...Object.fromEntries(accepts.map((type) => [type, file])),
+    },
+  };
+}
+
+function replyOf(route: Route, schemas: ConvertedSchemas): object {
+  const { response, produces } = route;
+  const json = response && { 'application/json': { schema: schemas.of('output', response) } };
+  return { description: STATUS_CODES[statusOf(route)], content: produces ? { [produces]: file } : json };
+}
+
+export function operationOf(route: Route, schemas: ConvertedSchemas): object {
+  const { id, tag, summary, access, method, readOnly = false } = route;
+  const parameters = parametersOf(route, schemas);
+  return {
+    operationId: id,
+    tags: [tag],
+    summary,
+    security: access === 'public' ? [] : undefined,
+    'x-access': access === 'public' || access === 'operator' ? access : 'portal',
+    'x-read-only': method === 'GET' || readOnly,
+    parameters: parameters.length ? parameters : undefined,
+    requestBody: requestBodyOf(route, schemas),
+    responses: {
+      [statusOf(route)]: replyOf(route, schemas),
+      default: { $ref: '#/components/responses/Problem' },
+    },
+  };
+}
