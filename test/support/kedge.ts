@@ -1,8 +1,8 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { launch, type LaunchOptions, type Variables } from './command.js';
 import { createDatabase, sql } from './database.js';
-import { eventually, freePort } from './waiting.js';
+import { freePort } from './waiting.js';
 
 export const ADMIN_TOKEN = 'test-admin-token-0123456789abcdefghij';
 export const SECRET_KEY = 'test-secret-key-0123456789abcdefghijk';
@@ -31,64 +31,94 @@ export async function call(
   };
 }
 
-/** Starts the built server in a child process, on a new database unless `env.DATABASE_URL` names one. */
-export async function startKedge(env: Record<string, string> = {}) {
-  const database = env.DATABASE_URL ? undefined : await createDatabase();
-  const databaseUrl = env.DATABASE_URL ?? database!.url;
+/** The settings that point a command at an external database. */
+export const external = (databaseUrl: string) => ({
+  DATABASE_URL: databaseUrl,
+  KEDGE_ADMIN_TOKEN: ADMIN_TOKEN,
+  KEDGE_SECRET_KEY: SECRET_KEY,
+});
+
+async function serve(env: Variables, options?: LaunchOptions) {
   const port = env.PORT ?? String(await freePort());
   const url = `http://127.0.0.1:${port}`;
-  const child = spawn(process.execPath, [resolve('dist/apps/server/src/main.js'), 'serve'], {
-    stdio: ['ignore', 'pipe', 'pipe'],
-    env: {
-      PATH: process.env.PATH,
-      PORT: port,
-      DATABASE_URL: databaseUrl,
-      KEDGE_PUBLIC_URL: url,
-      KEDGE_ADMIN_TOKEN: ADMIN_TOKEN,
-      KEDGE_SECRET_KEY: SECRET_KEY,
-      KEDGE_OUTBOUND_ALLOW: '127.0.0.0/8,::1',
-      KEDGE_JOB_INTERVAL_MS: '200',
-      KEDGE_RETRY_BASE_MS: '100',
-      ...env,
-    },
-  });
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
-  const exited = once(child, 'close');
-  const running = () => child.exitCode === null && child.signalCode === null;
+  const defaults = {
+    PORT: port,
+    KEDGE_PUBLIC_URL: url,
+    KEDGE_OUTBOUND_ALLOW: '127.0.0.0/8,::1',
+    KEDGE_JOB_INTERVAL_MS: '200',
+    KEDGE_RETRY_BASE_MS: '100',
+  };
+  const server = launch(['serve'], { ...defaults, ...env }, options);
+  await server.serving(url);
+  return { url, ...server };
+}
 
-  await eventually(() => running() && fetch(`${url}/healthz`), 55_000).catch(() => child.kill('SIGKILL'));
-  if (!running() || child.killed) {
-    await exited;
-    await database?.drop();
-    throw new Error(`Kedge did not start:\n${output}`);
-  }
-
+function drive(
+  { url, child, output, exited }: Awaited<ReturnType<typeof serve>>,
+  adminToken: string,
+  databaseUrl: string,
+  cleanUp?: () => Promise<unknown>,
+) {
   /** Calls the admin API as the operator. */
   const api = (method: string, path: string, body?: unknown, headers: Record<string, string> = {}) =>
-    call(method, `${url}/api/v1${path}`, body, { authorization: `Bearer ${ADMIN_TOKEN}`, ...headers });
+    call(method, `${url}/api/v1${path}`, body, { authorization: `Bearer ${adminToken}`, ...headers });
 
   return {
     url,
     databaseUrl,
     child,
     api,
-    output: () => output,
+    output,
     sql: (text: string, values?: unknown[]) => sql(databaseUrl, text, values),
     /** Like `api`, but returns the body and throws unless the call succeeded. */
     async ok(method: string, path: string, body?: unknown, headers?: Record<string, string>) {
       const reply = await api(method, path, body, headers);
       if (reply.status < 300) return reply.body;
       throw new Error(
-        `${method} ${path}: ${reply.status} ${reply.text}\n${reply.status >= 500 ? output : ''}`,
+        `${method} ${path}: ${reply.status} ${reply.text}\n${reply.status >= 500 ? output() : ''}`,
       );
     },
+    /** Returns the exit status. */
     async stop(signal: NodeJS.Signals = 'SIGKILL') {
       child.kill(signal);
-      await exited;
-      await database?.drop();
+      const { status } = await exited;
+      await cleanUp?.();
+      return status;
     },
   };
+}
+
+/** Starts the built server in a child process, on a new database unless `env.DATABASE_URL` names one. */
+export async function startKedge(env: Variables = {}) {
+  const database = env.DATABASE_URL ? undefined : await createDatabase();
+  const settings = { ...external(env.DATABASE_URL ?? database!.url), ...env };
+  try {
+    return drive(await serve(settings), settings.KEDGE_ADMIN_TOKEN, settings.DATABASE_URL, database?.drop);
+  } catch (error) {
+    await database?.drop();
+    throw error;
+  }
+}
+
+/** The pid and the address of the embedded PostgreSQL that runs in a data directory. */
+export function embeddedPostgres(dataDirectory: string) {
+  const read = (name: string) => readFileSync(join(dataDirectory, name), 'utf8').split('\n');
+  const [pid, , , port] = read('postgres/postmaster.pid');
+  return {
+    pid: Number(pid),
+    url: `postgres://kedge:${read('database-password')[0]}@127.0.0.1:${port}/postgres`,
+  };
+}
+
+/** Starts the built server on its embedded database. */
+export async function startEmbeddedKedge(
+  dataDirectory: string,
+  env: Variables = {},
+  options?: LaunchOptions,
+) {
+  const server = await serve({ KEDGE_DATA_DIR: dataDirectory, ...env }, options);
+  const token = env.KEDGE_ADMIN_TOKEN ?? readFileSync(join(dataDirectory, 'admin-token'), 'utf8').trim();
+  return drive(server, token, embeddedPostgres(dataDirectory).url);
 }
 
 export type Kedge = Awaited<ReturnType<typeof startKedge>>;

@@ -6,6 +6,7 @@ import { ConnectionsModule } from '#libs/connections';
 import { Database, Scheduler } from '#libs/database';
 import { DirectoryModule } from '#libs/directory';
 import { EventsModule } from '#libs/events';
+import { OpenApiModule } from '#libs/openapi';
 import { SamlModule } from '#libs/saml';
 import { ScimModule } from '#libs/scim';
 import { Vault } from '#libs/secrets';
@@ -41,6 +42,7 @@ export class AppModule {
         DirectoryModule,
         ScimModule,
         SignInModule,
+        OpenApiModule,
         ConsoleModule,
       ],
       providers: [...platform, { provide: APP_FILTER, useClass: ProblemFilter }],

@@ -1,13 +1,9 @@
 import { parseArgs } from 'node:util';
 import { SetupError, type Environment } from '#libs/settings';
+import type { Arguments } from './commands/arguments.js';
 import { version } from './version.js';
 
 export class UsageError extends SetupError {}
-
-export interface Arguments {
-  file: string;
-  flags: Set<string>;
-}
 
 interface Command {
   summary: string;

@@ -3,6 +3,7 @@ import {
   count,
   databaseUrl,
   isAddressOrRange,
+  isProxy,
   isResolver,
   list,
   origin,
@@ -13,7 +14,6 @@ import {
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 const DAY_SECONDS = 86_400;
 const days = (fallback: number): z.ZodType<number> => count(fallback, 1, 36_500);
-const ranges = (): z.ZodType<string[]> => list(isAddressOrRange, 'IP addresses or CIDR ranges');
 
 /** Every environment variable that Kedge reads. `npm run docs:settings` writes docs/settings.md from this. */
 export const environmentSchema = z.object({
@@ -41,7 +41,7 @@ export const environmentSchema = z.object({
   KEDGE_METRICS_TOKEN: token
     .optional()
     .describe('A bearer token that opens `/metrics` and nothing else. The admin token opens it too.'),
-  KEDGE_TRUSTED_PROXIES: ranges().describe(
+  KEDGE_TRUSTED_PROXIES: list(isProxy, 'IP addresses or CIDR ranges other than /0').describe(
     'Addresses or CIDR ranges of the proxies whose `X-Forwarded-For` is believed.',
   ),
   KEDGE_LOG_LEVEL: z
@@ -59,7 +59,9 @@ export const environmentSchema = z.object({
   KEDGE_DRAIN_SECONDS: count(25, 1, DAY_SECONDS).describe(
     'How long work under way may take to finish after SIGTERM or Ctrl-C.',
   ),
-  KEDGE_OUTBOUND_ALLOW: ranges().describe('Private addresses or CIDR ranges that Kedge may call.'),
+  KEDGE_OUTBOUND_ALLOW: list(isAddressOrRange, 'IP addresses or CIDR ranges').describe(
+    'Private addresses or CIDR ranges that Kedge may call.',
+  ),
   KEDGE_DNS_SERVERS: list(isResolver, 'IP addresses, each with an optional port').describe(
     "Resolvers for domain verification. Unset: the system's.",
   ),

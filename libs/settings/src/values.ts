@@ -29,6 +29,9 @@ export function isAddressOrRange(text: string): boolean {
   return family !== 0 && Number(bits ?? 0) <= (family === 4 ? 32 : 128);
 }
 
+/** To trust every address is to let any client name its own. */
+export const isProxy = (text: string): boolean => isAddressOrRange(text) && !/\/0+$/.test(text);
+
 export function isResolver(text: string): boolean {
   const [, v6, v4, port] = /^(?:\[(.+)\]|([\d.]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
   return isIP(v6 ?? v4 ?? text) !== 0 && Number(port ?? 53) >= 1 && Number(port ?? 53) <= 65535;

@@ -1,6 +1,6 @@
 import { backUp } from '#libs/database';
 import type { Environment } from '#libs/settings';
-import type { Arguments } from '../command-line.js';
+import type { Arguments } from './arguments.js';
 import { withStore } from '../store/store.js';
 
 export const run = (env: Environment, { file, flags }: Arguments): Promise<void> =>

@@ -1,6 +1,6 @@
 import { restore } from '#libs/database';
 import { SetupError, type Environment } from '#libs/settings';
-import type { Arguments } from '../command-line.js';
+import type { Arguments } from './arguments.js';
 import { keepSecretKey } from '../store/credentials.js';
 import { withStore } from '../store/store.js';
 

@@ -1,0 +1,63 @@
+const { readdirSync } = require('node:fs');
+
+/** From the bottom up. A lib imports only from layers below its own. */
+const LAYERS = [
+  ['failures', 'secrets', 'settings', 'telemetry', 'arbiter'],
+  ['database'],
+  ['api'],
+  ['outbound'],
+  ['events'],
+  ['access', 'saml', 'oidc', 'openapi'],
+  ['connections'],
+  ['directory'],
+  ['scim', 'sign-in'],
+];
+
+const unplaced = readdirSync(`${__dirname}/libs`).filter((lib) => !LAYERS.flat().includes(lib));
+if (unplaced.length) throw new Error(`Give these libs a layer in .dependency-cruiser.cjs: ${unplaced}`);
+
+const TESTS = '\\.test\\.tsx?$|^libs/[^/]+/test/';
+const rule = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    rule('no-cycles', {}, { circular: true }),
+    rule('no-unresolved', {}, { couldNotResolve: true }),
+    ...LAYERS.map((layer, index) =>
+      rule(
+        'arrows-point-down',
+        { path: `^libs/(${layer.join('|')})/` },
+        { path: `^libs/(${LAYERS.slice(index).flat().join('|')})/`, pathNot: '^libs/$1/' },
+      ),
+    ),
+    rule(
+      'libs-through-their-index',
+      { path: '^((?:apps|libs)/[^/]+)/' },
+      { path: '^libs/', pathNot: ['^$1/', '^libs/[^/]+/src/index\\.ts$'] },
+    ),
+    rule('nothing-imports-an-app', { path: '^((?:apps|libs)/[^/]+)/' }, { path: '^apps/', pathNot: '^$1/' }),
+    rule('only-the-server-imports-libs', { path: '^apps/(?!server/)' }, { path: '^libs/' }),
+    rule(
+      'arbiter-is-pure',
+      { path: '^libs/arbiter/' },
+      { pathNot: ['^libs/arbiter/', 'node_modules/zod/', '^(node:)?(url|util)$'] },
+    ),
+    rule('no-tests-in-the-product', {}, { path: '^test/' }),
+    rule(
+      'server-needs-only-dependencies',
+      { path: '^(libs|apps/server)/' },
+      { dependencyTypes: ['npm-dev', 'npm-no-pkg'], dependencyTypesNot: ['type-only'], pathNot: '/@types/' },
+    ),
+  ],
+  options: {
+    exclude: TESTS,
+    doNotFollow: 'node_modules',
+    preserveSymlinks: true,
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['import', 'node', 'default', 'types'],
+    },
+  },
+};

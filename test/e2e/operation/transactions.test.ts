@@ -1,0 +1,156 @@
+import { Database, defineEntity, isOutage, migrate, prepared, RaceLost, Scheduler } from '#libs/database';
+import { log } from '#libs/telemetry';
+import { createDatabase, sql } from '../../support/database.js';
+import { eventually } from '../../support/waiting.js';
+
+const Note = defineEntity<{ id: number }>({
+  name: 'Note',
+  tableName: 'notes',
+  columns: { id: { type: 'integer', primary: true } },
+});
+const INSERT = prepared('insert into notes (id) values ($1)');
+
+let created: Awaited<ReturnType<typeof createDatabase>>;
+let db: Database;
+const ids = async () => (await db.query('select id from notes order by id')).map(({ id }) => id);
+const errorOf = (work: Promise<unknown>) => work.then(() => undefined).catch((error) => error);
+
+beforeAll(async () => {
+  log.level = 'silent';
+  created = await createDatabase();
+  await migrate(created.url);
+  db = await Database.open({ url: created.url });
+  await db.query('create table notes (id integer primary key)');
+});
+beforeEach(() => db.query('delete from notes'));
+afterAll(async () => {
+  await db.close();
+  await created.drop();
+});
+
+describe('a transaction', () => {
+  it('commits statements that nobody waited for, and only then runs its actions', async () => {
+    const seen: Promise<unknown>[] = [];
+    await db.transaction(async (tx) => {
+      tx.send(INSERT, [1]);
+      await tx.manager.save(Note, { id: 2 });
+      tx.afterCommit(() => {
+        throw new Error('A failed action must not undo the answer.');
+      });
+      tx.afterCommit(() => seen.push(ids()));
+    });
+    expect(await Promise.all(seen)).toEqual([[1, 2]]);
+  });
+
+  const unencodable = { size: 1n };
+  it.each([
+    ['the work throws', () => Promise.reject(new Error('refused')), /refused/],
+    ['a sent statement fails', (tx) => tx.send('select 1 / 0'), /division by zero/],
+    ['a sent value cannot be encoded', (tx) => tx.send(INSERT, [unencodable]), /BigInt/],
+    ['the work swallows a failure', (tx) => tx.query('select 1 / 0').catch(() => 0), /division by zero/],
+    ['it swallows one of TypeORM', (tx) => tx.manager.query('select 1 / 0').catch(() => 0), /aborted/],
+    ['TypeORM runs after a failure', (tx) => (tx.send('select 1 / 0'), tx.manager.find(Note)), /by zero/],
+  ])('leaves nothing and names the cause when %s', async (_name, step, cause) => {
+    const action = jest.fn();
+    const work = db.transaction(async (tx) => {
+      tx.afterCommit(action);
+      tx.send(INSERT, [1]);
+      await tx.manager.save(Note, { id: 2 });
+      await tx.manager.transaction((manager) => manager.insert(Note, { id: 3 }));
+      await step(tx);
+    });
+    await expect(work).rejects.toThrow(cause);
+    expect(action).not.toHaveBeenCalled();
+    await db.transaction(async (tx) => tx.send(INSERT, [9]));
+    expect(await ids()).toEqual([9]);
+  });
+
+  it('refuses a statement after its end', async () => {
+    const ended = await db.transaction(async (tx) => ({ tx }));
+    expect(() => ended.tx.send(INSERT, [1])).toThrow('ended');
+    await expect(ended.tx.query(INSERT, [1])).rejects.toThrow('ended');
+  });
+
+  it('runs the loser of a race again, on what the winner wrote', async () => {
+    let attempts = 0;
+    await db.transaction(async (tx) => {
+      const [{ next }] = await tx.query('select count(*)::int + 1 as next from notes');
+      if (++attempts === 1) await sql(created.url, INSERT.text, [next]);
+      tx.send(INSERT, [next]);
+    });
+    expect(await ids()).toEqual([1, 2]);
+  });
+
+  it('gives up a race that it always loses, as an outage', async () => {
+    expect(isOutage(await errorOf(db.transaction(() => Promise.reject(new RaceLost()))))).toBe(true);
+  });
+
+  it('holds its locks, in whatever order they are named', async () => {
+    let runs = 0;
+    const append = (names: string[]) =>
+      db.transaction(async (tx) => {
+        runs++;
+        tx.lock(names);
+        const [{ count }] = await tx.query('select count(*)::int from notes');
+        tx.send(INSERT, [count]);
+      });
+    await Promise.all(Array.from({ length: 20 }, (_, n) => append(n % 2 ? ['a', 'b'] : ['b', 'a'])));
+    expect([runs, (await ids()).length]).toEqual([20, 20]);
+  });
+
+  it.each([
+    ['a query', (tx) => tx.query('select 1')],
+    ['TypeORM', (tx) => tx.manager.find(Note)],
+    ['the commit', () => undefined],
+  ])('reports a connection lost before %s as an outage, and the pool recovers', async (_name, step) => {
+    const work = db.transaction(async (tx) => {
+      tx.send(INSERT, [1]);
+      const [{ pid }] = await tx.query('select pg_backend_pid() as pid');
+      await sql(created.url, 'select pg_terminate_backend($1, 20000)', [pid]);
+      await step(tx);
+    });
+    expect(isOutage(await errorOf(work))).toBe(true);
+    expect(await ids()).toEqual([]);
+    expect(db.connections.busy).toBe(0);
+  });
+});
+
+describe('time limits', () => {
+  let impatient: Database;
+  beforeAll(async () => (impatient = await Database.open({ url: created.url, statementSeconds: 1 })));
+  afterAll(() => impatient.close());
+
+  it('cancel a slow statement, unless its transaction asked for longer', async () => {
+    const [error] = await Promise.all([
+      errorOf(impatient.query('select pg_sleep(30)')),
+      impatient.transaction((tx) => (tx.allowSeconds(30), tx.query('select pg_sleep(3.2)'))),
+    ]);
+    expect(isOutage(error)).toBe(true);
+  });
+
+  it('end the wait for a lock', async () => {
+    const error = await db.transaction(async (holder) => {
+      holder.lock(['held']);
+      await holder.query('select 1');
+      return errorOf(impatient.transaction(async (tx) => tx.lock(['held'])));
+    });
+    expect([error.code, isOutage(error)]).toEqual(['55P03', true]);
+  });
+});
+
+describe('the scheduler', () => {
+  it('runs a timed job once among replicas, and a failed poll again', async () => {
+    const replicas = [new Scheduler(db, 20), new Scheduler(db, 20)];
+    const timed = jest.fn().mockResolvedValueOnce(true).mockResolvedValue(false);
+    const polled = jest.fn().mockRejectedValueOnce(new Error('broken')).mockResolvedValue(false);
+    replicas[0].poll('queue', polled);
+    for (const replica of replicas) replica.every('hourly', 3_600_000, timed);
+    for (const replica of replicas) replica.start();
+    await eventually(() =>
+      expect([timed.mock.calls.length > 1, polled.mock.calls.length > 1]).toEqual([true, true]),
+    );
+    await Promise.all(replicas.map((replica) => replica.stop()));
+    expect(timed).toHaveBeenCalledTimes(2);
+    expect(await db.query('select name, runs from scheduled_runs')).toEqual([{ name: 'hourly', runs: '1' }]);
+  });
+});
