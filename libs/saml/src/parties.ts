@@ -41,5 +41,4 @@ export const TRANSIENT_NAME_ID = 'urn:oasis:names:tc:SAML:2.0:nameid-format:tran
 
 /** A message for the browser to carry to the IdP: by a redirect, or by a form with these hidden fields. */
 export type OutgoingMessage =
-  | { binding: 'redirect'; url: string }
-  | { binding: 'post'; url: string; fields: Record<string, string> };
+  { binding: 'redirect'; url: string } | { binding: 'post'; url: string; fields: Record<string, string> };

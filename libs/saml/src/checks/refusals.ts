@@ -5,7 +5,8 @@ export const SAML_REFUSALS = {
     fix: 'At the IdP, send fewer attributes, or only the groups that are assigned to the application.',
   },
   malformed_response: {
-    meaning: 'The message is not well-formed SAML 2.0, has a DOCTYPE, or does not hold exactly one assertion.',
+    meaning:
+      'The message is not well-formed SAML 2.0, has a DOCTYPE, or does not hold exactly one assertion.',
     fix: 'Set the IdP to send a SAML 2.0 response with one assertion, by the HTTP-POST binding.',
   },
   idp_error: {
