@@ -4,7 +4,7 @@ import { holdPositions } from './feed/sequencer.js';
 type Data = Record<string, unknown>;
 
 /** Ids of ours, and words from closed lists. Anything not named here may describe the person, and goes. */
-const ID_KEY = /^(id|(user|group|review|organization|connection|merged|survivor)Id|mergedInto)$/;
+const ID_KEY = /^(id|userId|organizationId|connectionId)$/;
 const WORD_KEY = /^(status|type|action)$/;
 
 const isData = (value: unknown): value is Data =>
