@@ -15,6 +15,9 @@ const CLAIM_MS = TIMEOUT_MS + 5000;
 /** From here on the endpoint counts as down, and rests after each round, however many users are waiting. */
 const FAILURES_UNTIL_REST = 50;
 
+// A burst outruns the table's statistics, and the planner would then sort the whole backlog for each claim.
+const READ_IN_INDEX_ORDER = 'set local enable_sort = off';
+
 const WITH_WORK = `
   select id, queued_to < ${LAST_POSITION} as behind from webhooks w
   where enabled and (
@@ -82,6 +85,7 @@ export class DeliveryQueue {
   /** Turns the next batch of events into deliveries. Returns true if the webhook is still behind. */
   enqueue(webhookId: string): Promise<boolean> {
     return this.database.transaction(async (tx) => {
+      tx.send(READ_IN_INDEX_ORDER);
       const [webhook] = await tx.query<{ queued_to: string; types: string[] | null }>(
         `select queued_to, types from webhooks where id = $1 and enabled ${ROW_LOCK}`,
         [webhookId],
@@ -96,6 +100,7 @@ export class DeliveryQueue {
   /** Records finished attempts and claims up to `room` more, in one transaction. */
   exchange(webhookId: string, outcomes: Outcome[], room: number): Promise<Claim[]> {
     return this.database.transaction(async (tx) => {
+      tx.send(READ_IN_INDEX_ORDER);
       tx.send(`select from webhooks where id = $1 ${ROW_LOCK}`, [webhookId]);
       if (outcomes.length) await this.settle(tx, webhookId, outcomes);
       const [target] = await tx.query<Pick<Claim, 'url' | 'sealedSecrets'>>(TARGET, [webhookId]);
