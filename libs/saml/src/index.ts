@@ -1,5 +1,17 @@
 export * from './checks/refusals.js';
+export { MAX_CERTIFICATES, MAX_FORM_BYTES } from './limits.js';
 export * from './logout/result.js';
+export {
+  certificateSchema,
+  describeCertificate,
+  parseCertificates,
+  type Certificate,
+} from './metadata/certificates.js';
+export * from './metadata/idp-metadata.js';
+export { chooseEndpoint } from './outgoing/bindings.js';
+export { newMessageId } from './outgoing/drafts.js';
+export * from './outgoing/saml-messages.js';
 export * from './parties.js';
 export * from './response/result.js';
 export * from './saml.module.js';
+export * from './verifier/saml-verifier.js';

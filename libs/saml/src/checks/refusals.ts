@@ -54,7 +54,7 @@ export const SAML_REFUSALS = {
     fix: 'Set the recipient (ACS URL) at the IdP to the expected value.',
   },
   invalid_subject: {
-    meaning: 'The assertion has no bearer confirmation with an expiry, or does not state a sign-in.',
+    meaning: 'The assertion has no bearer confirmation with an expiry.',
     fix: 'Set the IdP to use the Web Browser SSO profile with bearer confirmation.',
   },
   not_yet_valid: {

@@ -1,0 +1,3 @@
+// Each worker thread loads all that this imports, so nothing below it may import Nest, zod or the database.
+export { verifyLogout } from '../logout/verify-logout.js';
+export { verifyResponse } from '../response/verify-response.js';
