@@ -1,5 +1,6 @@
 // `node scripts/run.js <program> [arguments]`: installs and builds what is missing, then becomes the program.
-// It runs in this process, so that signals and the exit status are the program's own.
+// It runs in this process, so that signals and the exit status are the program's own. The npm scripts of
+// long-running programs say `exec`, because the shell between npm and them would not pass SIGTERM on.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
