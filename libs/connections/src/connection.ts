@@ -1,28 +1,40 @@
-import type { FieldName, Rules } from '#libs/arbiter';
+import type { AnchorPolicy, Rules } from '#libs/arbiter';
+import type { AttributeMap } from './presets/attribute-names.js';
+import type { PresetId } from './presets/catalog.js';
+import type { OidcSide } from './settings/oidc-settings.js';
+import type { SamlSide } from './settings/saml-settings.js';
+import type { ScimSettings } from './settings/scim-settings.js';
 
-export interface ScimSettings {
-  /** Days that requests stay in the log. 0 keeps none. */
-  logRetentionDays: number;
-  /** The SCIM path that a field is read from, over the usual one. Custom fields come from here. */
-  attributes: Partial<Record<FieldName, string>>;
-  /** Extension schemas of this connection's users, beside the enterprise one. */
-  extensions: {
-    id: string;
-    name?: string;
-    attributes: {
-      name: string;
-      type: 'string' | 'boolean' | 'integer' | 'decimal' | 'dateTime';
-      multiValued: boolean;
-      caseExact: boolean;
-    }[];
-  }[];
-}
-
-/** One IdP of one organization, as it stood when it was read. `revision` rises with every change to any of this. */
+/**
+ * One IdP of one organization, as it stood when it was read. `revision` rises with every change to any of this.
+ * Readers share one cached object, so never change it.
+ */
 export interface Connection extends Rules {
   id: string;
   organizationId: string;
   organizationName: string;
   name: string;
+  preset: PresetId;
+  /** Exactly one of `saml` and `oidc` is set. */
+  saml: SamlSide | null;
+  oidc: OidcSide | null;
+  /** The SAML entity id or the OIDC issuer. Null until the IdP's side is known. */
+  idpIdentity: string | null;
   scim: ScimSettings;
+  /** The admin's mapping, which goes over the preset's. */
+  attributes: AttributeMap;
+  groupSeparator: string | null;
+  /** The keys of `policy.anchor` that an admin set. The others follow the preset. */
+  anchorChoices: Partial<AnchorPolicy>;
+  createdAt: string;
 }
+
+export type SignInProtocol = 'saml' | 'oidc';
+
+export const protocolOf = ({ oidc }: Pick<Connection, 'oidc'>): SignInProtocol => (oidc ? 'oidc' : 'saml');
+
+/** Whether enough of the IdP's side is known to send an employee there. */
+export const isReady = ({ saml, oidc }: Connection): boolean =>
+  oidc
+    ? Boolean(oidc.issuer && oidc.clientId && oidc.sealedClientSecret)
+    : Boolean(saml?.idp?.sso.redirect ?? saml?.idp?.sso.post);

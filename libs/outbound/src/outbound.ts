@@ -53,7 +53,7 @@ function limitRedirects(target: URL): Dispatcher.DispatcherComposeInterceptor {
   };
 }
 
-async function readUpTo(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer> {
+async function readUpTo(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { PRESET_IDS } from '../presets/catalog.js';
+import { oidcPatchSchema } from '../settings/oidc-settings.js';
+import { echoed, nameSchema, patchOf } from '../settings/patch-schema.js';
+import { policyPatchSchema } from '../settings/policy-patch.js';
+import { samlPatchSchema, type ResolvedSamlPatch } from '../settings/saml-patch.js';
+import { scimSettingsSchema } from '../settings/scim-settings.js';
+
+export const connectionPatchSchema = z
+  .strictObject({
+    name: nameSchema.optional(),
+    preset: z.enum(PRESET_IDS).nullish(),
+    saml: samlPatchSchema.nullish(),
+    oidc: oidcPatchSchema
+      .nullish()
+      .describe('Makes this an OIDC connection. `{}` is enough to learn the redirectUri.'),
+    scim: patchOf(scimSettingsSchema).extend(echoed('baseUrl')).nullish(),
+    attributes: z
+      .record(z.string(), z.string().nullable())
+      .nullish()
+      .describe('The attribute that feeds a field, `groups`, `role` or `custom.<name>`, over the preset.'),
+    groupSeparator: z
+      .string()
+      .min(1)
+      .max(4)
+      .nullish()
+      .describe('Splits each value of the groups attribute. Off by default, as LDAP names hold commas.'),
+    policy: policyPatchSchema.nullish(),
+    ...echoed('id', 'organizationId', 'revision', 'protocol', 'ready', 'warnings', 'createdAt'),
+  })
+  .meta({ id: 'ConnectionPatch' });
+
+export const newConnectionSchema = connectionPatchSchema
+  .extend({ name: nameSchema })
+  .meta({ id: 'NewConnection' });
+
+export type ConnectionPatch = z.output<typeof connectionPatchSchema>;
+
+/** A patch that needs the network no more. */
+export interface ResolvedPatch extends Omit<ConnectionPatch, 'saml'> {
+  saml?: ResolvedSamlPatch | null;
+}

@@ -1,0 +1,64 @@
+import { prepared, type Transaction } from '#libs/database';
+import type { Connection } from '../connection.js';
+import type { OidcSettings } from '../settings/oidc-settings.js';
+import { samlSideOf, type SamlSettings } from '../settings/saml-settings.js';
+import { urlsOf } from '../settings/urls.js';
+
+/** A connection without what is derived from the public URL. */
+export interface StoredConnection extends Omit<Connection, 'saml' | 'oidc' | 'idpIdentity' | 'createdAt'> {
+  saml: SamlSettings | null;
+  oidc: OidcSettings | null;
+  createdAt: Date | string;
+}
+
+/** One statement, so that the organization and its domains are those of that very revision. */
+export const SELECT_CONNECTIONS = `
+  select c.id, c.organization_id "organizationId", o.name "organizationName", c.name, c.preset, c.revision,
+    c.saml, c.oidc, c.scim, c.attributes, c.group_separator "groupSeparator", c.policy,
+    c.anchor_choices "anchorChoices", c.past_policies "pastPolicies", c.created_at "createdAt",
+    o.roles, o.default_role "defaultRole",
+    array(select domain from domains d where d.organization_id = o.id and verified order by domain) "verifiedDomains"
+  from connections c join organizations o on o.id = c.organization_id`;
+
+const SAVE = prepared(`
+  insert into connections (id, organization_id, name, preset, revision, group_separator, created_at,
+    saml, oidc, scim, attributes, policy, anchor_choices, past_policies)
+  values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+  on conflict (id) do update set name = $3, preset = $4, revision = $5, group_separator = $6, saml = $8, oidc = $9,
+    scim = $10, attributes = $11, policy = $12, anchor_choices = $13, past_policies = $14`);
+
+export function toConnection(stored: StoredConnection, publicUrl: string): Connection {
+  const { saml, oidc } = stored;
+  const urls = urlsOf(publicUrl, stored.id);
+  return {
+    ...stored,
+    saml: saml && samlSideOf(saml, urls),
+    oidc: oidc && { ...oidc, redirectUri: urls.redirectUri },
+    idpIdentity: saml?.idpEntityId ?? oidc?.issuer ?? null,
+    createdAt: new Date(stored.createdAt).toISOString(),
+  };
+}
+
+export function saveConnection(tx: Transaction, connection: Connection): void {
+  const { id, organizationId, name, preset, revision, groupSeparator, createdAt } = connection;
+  const { saml, oidc, scim, attributes, policy, anchorChoices, pastPolicies } = connection;
+  const documents = [
+    saml?.settings,
+    oidc && { ...oidc, redirectUri: undefined },
+    scim,
+    attributes,
+    policy,
+    anchorChoices,
+    pastPolicies,
+  ];
+  tx.send(SAVE, [
+    id,
+    organizationId,
+    name,
+    preset,
+    revision,
+    groupSeparator,
+    createdAt,
+    ...documents.map((document) => (document ? JSON.stringify(document) : null)),
+  ]);
+}

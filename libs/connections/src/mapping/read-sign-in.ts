@@ -1,0 +1,53 @@
+import type { FieldName, Fields, SignInStatement } from '#libs/arbiter';
+import { toStorable } from '#libs/failures';
+import { protocolOf, type Connection } from '../connection.js';
+import { attributeNamesOf } from '../presets/defaults.js';
+import { listIdentifiers, readIdentifier } from './identifiers.js';
+import { Received, type Identity } from './received.js';
+import type { MappingStep, Reading } from './trace.js';
+import { readEmail, readField, readList, readOverage } from './values.js';
+
+export interface SignInReading {
+  statement: SignInStatement;
+  /** Which attribute fed which field. It holds no values. */
+  trace: MappingStep[];
+}
+
+export type MappingRules = Pick<Connection, 'preset' | 'attributes' | 'groupSeparator' | 'policy' | 'oidc'>;
+
+/** Turns what an IdP said into the arbiter's statement, by the connection's anchor, preset and mapping. */
+export function readSignIn(connection: MappingRules, identity: Identity): SignInReading {
+  const received = new Received(identity, protocolOf(connection));
+  const {
+    groups: groupNames = [],
+    role: roleNames = [],
+    ...fieldNames
+  } = attributeNamesOf(connection.preset, connection.attributes);
+  const trace: MappingStep[] = [];
+  const traced = <Value>(field: string, { value, attribute, note }: Reading<Value>): Value => {
+    if (attribute || note) trace.push({ field, attribute: attribute && toStorable(attribute, 512), note });
+    return value;
+  };
+
+  const { signIn, signInPin } = connection.policy.anchor;
+  const anchor = traced('anchor', readIdentifier(signIn, received, identity));
+  const pin = signInPin ? traced('pin', readIdentifier(signInPin, received, identity)) : null;
+
+  const fields: Fields = {};
+  for (const [field, names] of Object.entries(fieldNames) as [FieldName, string[]][]) {
+    const candidates = received.find(names);
+    const value = traced(field, field === 'email' ? readEmail(candidates, received) : readField(candidates));
+    if (value) fields[field] = value;
+  }
+
+  const [groupSources, roleSources] = [received.find(groupNames), received.find(roleNames)];
+  // Groups that the admin takes from another attribute, such as app roles, are whole despite the marker.
+  const overage =
+    connection.attributes.groups && groupSources.length ? undefined : readOverage(received, identity);
+  const groups = traced('groups', overage ?? readList(groupSources, connection.groupSeparator));
+  const roleClaims = traced('role', readList(roleSources));
+
+  const lists = new Set([...groupSources, ...roleSources]);
+  const identifiers = listIdentifiers(received.all.filter((attribute) => !lists.has(attribute)));
+  return { statement: { anchor, pin, fields, groups, roleClaims, identifiers }, trace };
+}

@@ -1,0 +1,41 @@
+import { Controller } from '@nestjs/common';
+import { z } from 'zod';
+import { defineRoute, Endpoint, pageOf, type Output } from '#libs/api';
+import { anchorSchema } from '#libs/arbiter';
+import { PRESET_IDS, PRESETS } from './catalog.js';
+import { anchorOf, attributeNamesOf } from './defaults.js';
+
+const presetSchema = z
+  .object({
+    id: z.enum(PRESET_IDS),
+    name: z.string(),
+    anchors: z.object({ saml: anchorSchema, oidc: anchorSchema }),
+    attributes: z
+      .record(z.string(), z.array(z.string()))
+      .describe('The attributes tried for each field, in order.'),
+  })
+  .meta({ id: 'Preset' });
+
+const list = defineRoute({
+  id: 'listPresets',
+  method: 'GET',
+  path: '/presets',
+  tag: 'Connections',
+  summary: 'List the IdP presets, with their anchors and attributes',
+  access: 'caller',
+  response: pageOf(presetSchema),
+});
+
+@Controller()
+export class PresetsController {
+  @Endpoint(list)
+  list(): Awaited<Output<typeof list>> {
+    const data = PRESET_IDS.map((id) => ({
+      id,
+      name: PRESETS[id].name,
+      anchors: { saml: anchorOf(id, 'saml'), oidc: anchorOf(id, 'oidc') },
+      attributes: attributeNamesOf(id) as Record<string, string[]>,
+    }));
+    return { data, nextCursor: null };
+  }
+}

@@ -1,0 +1,109 @@
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import { fail } from '#libs/failures';
+import type { Binding, Certificate } from '#libs/saml';
+import { echoed, patched, webUrlSchema } from './patch-schema.js';
+import { NO_ENDPOINTS, type IdpDetails, type SamlSettings } from './saml-settings.js';
+import { bindingSchema, samlView, type SamlView } from './saml-view.js';
+import type { ConnectionUrls } from './urls.js';
+
+// SAML metadata 2.2.1 gives the length. Real IdPs use ids that are not URIs.
+const entityId = z
+  .string()
+  .trim()
+  .min(1)
+  .max(1024)
+  .regex(/^\P{Cc}*$/u, 'Expected no control characters');
+const pem = z.string().max(200_000);
+
+export const samlPatchSchema = z.strictObject({
+  metadataXml: z.string().min(1).nullish().describe("The IdP's metadata. It is read once, and not kept."),
+  metadataUrl: webUrlSchema.nullish().describe('Fetched whenever it is sent, and then on a schedule.'),
+  idpEntityId: entityId.nullish().describe('Beside metadata, it picks one of several IdPs.'),
+  ssoUrl: webUrlSchema.nullish(),
+  ssoBinding: bindingSchema.nullish(),
+  idpSloUrl: webUrlSchema.nullish(),
+  idpSloBinding: bindingSchema.nullish(),
+  certificates: z
+    .union([pem, z.array(z.union([pem, z.looseObject({ pem })])).max(50)])
+    .nullish()
+    .describe("The IdP's signing certificates in PEM. The list replaces the present one."),
+  signRequests: z
+    .boolean()
+    .nullish()
+    .describe("Sign requests even if the IdP's metadata does not ask for it."),
+  allowIdpInitiated: z.boolean().nullish(),
+  allowSha1: z.boolean().nullish(),
+  spEntityId: entityId.nullish().describe('The entity id of a previous service provider, to keep it.'),
+  acsUrl: webUrlSchema.nullish().describe('The ACS URL of a previous service provider, to keep it.'),
+  ...echoed('spMetadataUrl', 'sloUrl', 'ssoRedirectUrl', 'ssoPostUrl', 'idpWantsSignedRequests'),
+});
+
+export type SamlPatch = z.output<typeof samlPatchSchema>;
+
+/** With its metadata fetched and parsed, and its certificates read. */
+export interface ResolvedSamlPatch extends Omit<SamlPatch, 'metadataXml' | 'certificates'> {
+  metadata?: IdpDetails;
+  certificates?: Certificate[] | null;
+}
+
+const IDP_KEYS = ['idpEntityId', 'ssoUrl', 'idpSloUrl', 'idpSloBinding', 'certificates'] as const;
+
+/** A value that is only sent back as it was read is no choice, and must not undo new metadata beside it. */
+function withoutEchoes(patch: ResolvedSamlPatch, shown: SamlView): ResolvedSamlPatch {
+  const fresh = { ...patch };
+  for (const key of [...IDP_KEYS, 'ssoBinding'] as const) {
+    if (isDeepStrictEqual(patch[key], shown[key])) delete fresh[key];
+  }
+  return fresh;
+}
+
+function enteredDetails(
+  patch: ResolvedSamlPatch,
+  shown: SamlView,
+  usualBinding: Binding,
+): Partial<IdpDetails> {
+  const { idpEntityId, ssoUrl, idpSloUrl, idpSloBinding, certificates } = patch;
+  const details: Partial<IdpDetails> = {};
+  if (idpEntityId !== undefined) details.idpEntityId = idpEntityId;
+  if (certificates !== undefined) details.certificates = certificates ?? [];
+  if (ssoUrl !== undefined)
+    details.sso = { ...NO_ENDPOINTS, [patch.ssoBinding ?? shown.ssoBinding ?? usualBinding]: ssoUrl };
+  if (idpSloUrl !== undefined || idpSloBinding !== undefined) {
+    const binding = patched(shown.idpSloBinding, idpSloBinding, null) ?? usualBinding;
+    details.slo = { ...NO_ENDPOINTS, [binding]: patched(shown.idpSloUrl, idpSloUrl, null) };
+    details.sloResponse = null;
+  }
+  return details;
+}
+
+export function draftSaml(
+  current: SamlSettings,
+  sent: ResolvedSamlPatch,
+  urls: ConnectionUrls,
+  usualBinding: Binding,
+): SamlSettings {
+  const imported = { ...current, ...sent.metadata };
+  const shown = samlView(imported, urls);
+  const patch = withoutEchoes(withoutEchoes(sent, samlView(current, urls)), shown);
+  const metadataUrl = patched(current.metadataUrl, patch.metadataUrl, null);
+  const entered = IDP_KEYS.filter((key) => patch[key] !== undefined);
+  if (metadataUrl && entered.length) {
+    throw fail(
+      'invalid_request',
+      `saml: the next refresh would overwrite ${entered.join(', ')}. To set the IdP's details yourself, set metadataUrl to null.`,
+    );
+  }
+  const unlessOwn = (value: string | null, own: string): string | null => (value === own ? null : value);
+  return {
+    ...imported,
+    ...enteredDetails(patch, shown, usualBinding),
+    metadataUrl,
+    ssoBinding: patched(current.ssoBinding, patch.ssoBinding, null),
+    signRequests: patched(current.signRequests, patch.signRequests, false),
+    allowIdpInitiated: patched(current.allowIdpInitiated, patch.allowIdpInitiated, false),
+    allowSha1: patched(current.allowSha1, patch.allowSha1, false),
+    spEntityId: unlessOwn(patched(current.spEntityId, patch.spEntityId, null), urls.spMetadataUrl),
+    acsUrl: unlessOwn(patched(current.acsUrl, patch.acsUrl, null), urls.acsUrl),
+  };
+}
