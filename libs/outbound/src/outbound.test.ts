@@ -46,11 +46,14 @@ it('returns an answer that has no body', async () => {
   expect((await client().fetch(site.url)).status).toBe(204);
 });
 
-it.each(['127.0.0.1', 'localhost', '2130706433', '0x7f.1', '[::ffff:127.0.0.1]'])('opens no socket to loopback written as %s', async (host) => {
-  const site = await serve((_request, response) => response.end());
-  await expect(client('').fetch(`http://${host}:${site.port}/`)).rejects.toMatchObject(REFUSED);
-  expect(site.sockets).toBe(0);
-});
+it.each(['127.0.0.1', 'localhost', '2130706433', '0x7f.1', '[::ffff:127.0.0.1]'])(
+  'opens no socket to loopback written as %s',
+  async (host) => {
+    const site = await serve((_request, response) => response.end());
+    await expect(client('').fetch(`http://${host}:${site.port}/`)).rejects.toMatchObject(REFUSED);
+    expect(site.sockets).toBe(0);
+  },
+);
 
 it('calls a name that resolves to an allowed address', async () => {
   const site = await serve((_request, response) => response.end('here'));
@@ -68,19 +71,27 @@ it('calls a name that resolves to an allowed address', async () => {
 
 it('gives up on a redirect loop, and follows none when told not to', async () => {
   const site = await serve((_request, response) => response.writeHead(302, { location: '/again' }).end());
-  await expect(client().fetch(site.url)).rejects.toMatchObject(failure('outbound_failed', /more than 5 times/));
+  await expect(client().fetch(site.url)).rejects.toMatchObject(
+    failure('outbound_failed', /more than 5 times/),
+  );
   expect((await client().fetch(site.url, { redirect: 'manual' })).status).toBe(302);
 });
 
 it('caps the size of a body after decompression', async () => {
-  const site = await serve((_request, response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync('x'.repeat(100_000))));
-  await expect(client().fetch(site.url, {}, { maxBytes: 1000 })).rejects.toMatchObject(failure('outbound_failed', /over 1000 bytes/));
+  const site = await serve((_request, response) =>
+    response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync('x'.repeat(100_000))),
+  );
+  await expect(client().fetch(site.url, {}, { maxBytes: 1000 })).rejects.toMatchObject(
+    failure('outbound_failed', /over 1000 bytes/),
+  );
   expect(await (await client().fetch(site.url, {}, { maxBytes: 3, truncate: true })).text()).toBe('xxx');
 });
 
 it('gives up on a body that never ends', async () => {
   const site = await serve((_request, response) => response.write('x'));
-  await expect(client().fetch(site.url, {}, { timeoutMs: 200 })).rejects.toMatchObject(failure('outbound_failed', /within 0.2 seconds/));
+  await expect(client().fetch(site.url, {}, { timeoutMs: 200 })).rejects.toMatchObject(
+    failure('outbound_failed', /within 0.2 seconds/),
+  );
 });
 
 it('names the cause of a failure, but not the path', async () => {

@@ -15,15 +15,30 @@ it.each([
   expect(parsePastedDomain(pasted)).toBe(domain);
 });
 
-it.each(['', 'com', '*.example.com', 'a..com', '-a.com', 'a b.com', 'a.com, b.com', 'a.com\nb.com', '10.0.0.1', '0x7f.1', 'ann@example.com', 'a.com#b.com', 'a%2Ecom', 'a.com\0', `${'a'.repeat(64)}.com`])(
-  'finds no domain in %j',
-  (pasted) => {
-    expect(parsePastedDomain(pasted)).toBeUndefined();
-  },
-);
+it.each([
+  '',
+  'com',
+  '*.example.com',
+  'a..com',
+  '-a.com',
+  'a b.com',
+  'a.com, b.com',
+  'a.com\nb.com',
+  '10.0.0.1',
+  '0x7f.1',
+  'ann@example.com',
+  'a.com#b.com',
+  'a%2Ecom',
+  'a.com\0',
+  `${'a'.repeat(64)}.com`,
+])('finds no domain in %j', (pasted) => {
+  expect(parsePastedDomain(pasted)).toBeUndefined();
+});
 
 it('takes the domain of an address from after its last @', () => {
   expect(parseEmail(' Ann@Bücher.example ')?.address).toBe('ann@xn--bcher-kva.example');
   expect(parseEmail('"a@one.example"@two.example')?.domain).toBe('two.example');
-  expect(['one.example', '@one.example', 'a@one.example/x', 'a\0@one.example'].filter(parseEmail)).toEqual([]);
+  expect(['one.example', '@one.example', 'a@one.example/x', 'a\0@one.example'].filter(parseEmail)).toEqual(
+    [],
+  );
 });
