@@ -227,6 +227,7 @@ describe('a portal session', () => {
     const portal = await portalOf(kedge, own.organization.id);
     for (const method of ['PATCH', 'DELETE'])
       expect((await portal(method, `/organizations/${own.organization.id}`, {})).status).toBe(403);
+    expect((await portal('DELETE', `/connections/${own.connection.id}`)).status).toBe(403);
     const query = `?organizationId=${other.organization.id}`;
     expect((await portal('GET', `/connections${query}`)).body.data).toEqual([own.connection]);
     expect((await portal('GET', `/domains${query}`)).body.data).toEqual([own.domain]);

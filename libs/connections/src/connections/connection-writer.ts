@@ -17,6 +17,9 @@ import { saveConnection } from './connection-rows.js';
 import { connectionView } from './connection-view.js';
 import { checkServiceProvider } from './service-provider-claims.js';
 
+/** Every account goes with its connection. */
+const DELETION_SECONDS = 600;
+
 const FOLLOW_METADATA = `
   insert into metadata_refreshes (connection_id, organization_id) values ($1, $2)
   on conflict (connection_id) do update set checked_at = now(), error = null`;
@@ -80,18 +83,16 @@ export class ConnectionWriter {
     if (isSame(before, after)) return before;
     await checkServiceProvider(tx, before, after, context.actor, this.settings.publicUrl);
     const changes = this.changesBetween(before, after);
-    if (Object.keys(changes).length) {
-      this.announce(tx, 'connection.updated', after, context.actor, { changes });
-      await this.save(tx, before, after, context);
-    } else {
-      // Only which anchor keys were chosen differs, which no reader acts on.
-      saveConnection(tx, after);
-    }
-    return after;
+    // With no changes to show, only which keys of the anchor the admin chose may differ.
+    if (Object.keys(changes).length) this.announce(tx, 'connection.updated', after, context.actor, { changes });
+    await this.save(tx, before, after, context);
+    // A hook may have revised it again.
+    return found(await this.reader.find(tx, id), 'connection');
   }
 
   /** The caller holds the organization's lock. */
   async remove(tx: Transaction, id: string, actor: Actor): Promise<void> {
+    tx.allowSeconds(DELETION_SECONDS);
     const connection = await this.lock(tx, id);
     for (const hook of this.hooks.deleting) await hook(tx, connection, actor);
     tx.send('delete from connections where id = $1', [id]);

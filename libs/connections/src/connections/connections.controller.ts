@@ -77,7 +77,7 @@ const remove = defineRoute({
   path: '/connections/:id',
   tag,
   summary: 'Delete a connection, with its accounts and groups',
-  access: { owner: 'connections' },
+  access: 'operator',
 });
 
 @Controller()

@@ -49,5 +49,7 @@ export function readSignIn(connection: MappingRules, identity: Identity): SignIn
 
   const lists = new Set([...groupSources, ...roleSources]);
   const identifiers = listIdentifiers(received.all.filter((attribute) => !lists.has(attribute)));
-  return { statement: { anchor, pin, fields, groups, roleClaims, identifiers }, trace };
+  const statement: SignInStatement = { anchor, pin, fields, groups, roleClaims, identifiers };
+  if (fields.email && !received.find(fieldNames.email ?? []).length) statement.emailFromNameId = true;
+  return { statement, trace };
 }
