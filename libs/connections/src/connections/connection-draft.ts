@@ -1,13 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { mergePatch, parseInput } from '#libs/api';
-import { policySchema, succeed } from '#libs/arbiter';
+import { policySchema, succeed, type AnchorPolicy } from '#libs/arbiter';
 import { newId } from '#libs/database';
 import { fail } from '#libs/failures';
 import type { Vault } from '#libs/secrets';
 import { protocolOf, type Connection, type SignInProtocol } from '../connection.js';
 import { refuse } from '../failures.js';
 import type { Organization } from '../organizations/organization.js';
-import { PRESETS } from '../presets/catalog.js';
+import { PRESETS, type PresetId } from '../presets/catalog.js';
 import { anchorOf } from '../presets/defaults.js';
 import { fieldMapSchema } from '../settings/field-map.js';
 import { draftOidc } from '../settings/oidc-settings.js';
@@ -59,6 +60,22 @@ function draftProtocol(before: Connection, patch: ResolvedPatch): SignInProtocol
   );
 }
 
+function draftAnchor(
+  before: Connection,
+  { policy }: ResolvedPatch,
+  preset: PresetId,
+  protocol: SignInProtocol,
+): { anchor: AnchorPolicy; anchorChoices: Partial<AnchorPolicy> } {
+  const { anchor } = before.policy;
+  const untouched =
+    policy !== null && (policy?.anchor === undefined || isDeepStrictEqual(policy.anchor, anchor));
+  // The stored anchor stands unless the patch bears on it, even if a later Kedge changes the preset.
+  if (untouched && preset === before.preset && protocol === protocolOf(before))
+    return { anchor, anchorChoices: before.anchorChoices };
+  const anchorChoices = draftAnchorChoices(before.anchorChoices, policy);
+  return { anchor: anchorOf(preset, protocol, anchorChoices), anchorChoices };
+}
+
 function draftMappings(
   { attributes, scim }: Connection,
   patch: ResolvedPatch,
@@ -75,18 +92,8 @@ export function draftConnection(
 ): Connection {
   const preset = patched(before.preset, patch.preset, 'generic');
   const protocol = draftProtocol(before, patch);
-  const anchorChoices = draftAnchorChoices(before.anchorChoices, patch.policy);
-  // The stored anchor stands unless the patch bears on it, even if a later Kedge changes the preset.
-  const sameAnchor =
-    preset === before.preset &&
-    protocol === protocolOf(before) &&
-    patch.policy !== null &&
-    patch.policy?.anchor === undefined;
-  const policy = draftPolicy(
-    before.policy,
-    patch.policy,
-    sameAnchor ? before.policy.anchor : anchorOf(preset, protocol, anchorChoices),
-  );
+  const { anchor, anchorChoices } = draftAnchor(before, patch, preset, protocol);
+  const policy = draftPolicy(before.policy, patch.policy, anchor);
   const unknown = unknownRoles({ policy, roles: before.roles });
   if (unknown.length) {
     throw refuse(

@@ -84,7 +84,8 @@ export class ConnectionWriter {
     await checkServiceProvider(tx, before, after, context.actor, this.settings.publicUrl);
     const changes = this.changesBetween(before, after);
     // With no changes to show, only which keys of the anchor the admin chose may differ.
-    if (Object.keys(changes).length) this.announce(tx, 'connection.updated', after, context.actor, { changes });
+    if (Object.keys(changes).length)
+      this.announce(tx, 'connection.updated', after, context.actor, { changes });
     await this.save(tx, before, after, context);
     // A hook may have revised it again.
     return found(await this.reader.find(tx, id), 'connection');

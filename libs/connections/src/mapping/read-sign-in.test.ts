@@ -109,7 +109,10 @@ it("never takes an Entra guest's name as the email", () => {
 
 it('takes a plain NameID as the email only when no email attribute arrives', () => {
   const nameId = 'ann@example.com';
-  expect(read({ email: [] }, {}, { nameId })).toMatchObject({ fields: { email: nameId }, emailFromNameId: true });
+  expect(read({ email: [] }, {}, { nameId })).toMatchObject({
+    fields: { email: nameId },
+    emailFromNameId: true,
+  });
   expect(read({ email: nameId }, {}, { nameId }).emailFromNameId).toBeUndefined();
   expect(read({ email: 'lee@example.com' }, {}, { nameId }).fields.email).toBe('lee@example.com');
   expect(read({ email: 'none' }, {}, { nameId }).fields).toEqual({});
