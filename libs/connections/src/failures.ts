@@ -2,6 +2,7 @@ import { defineFailures } from '#libs/failures';
 
 export const refuse = defineFailures({
   external_id_taken: ['conflict', 'Another organization has that externalId.'],
+  organization_full: ['conflict', 'The organization has as many connections or domains as it may.'],
   unknown_role: ['invalid', 'The organization has no role of that name.'],
   role_in_use: ['conflict', 'A role cannot be removed while it is the default or a mapping grants it.'],
   service_provider_taken: ['conflict', 'That acsUrl or spEntityId belongs to another connection.'],

@@ -175,6 +175,18 @@ describe('domains', () => {
     );
   });
 
+  it('is refused past the 500th', async () => {
+    const { organization } = await createTenant(kedge);
+    await kedge.sql(
+      `insert into domains (id, organization_id, domain, verification_token)
+       select gen_random_uuid(), $1, n || '.example', '' from generate_series(1, 499) n`,
+      [organization.id],
+    );
+    const add = () => kedge.api('POST', `/organizations/${organization.id}/domains`, { domain: newDomain() });
+    expect((await add()).status).toBe(201);
+    expect(await add()).toMatchObject(problem(409, 'organization_full', '500 domains'));
+  });
+
   it('keeps its connection when a second is added, and moves to it when the first goes', async () => {
     const { organization, connection, domain } = await createTenant(kedge, { domain: newDomain() });
     const path = `/organizations/${organization.id}`;

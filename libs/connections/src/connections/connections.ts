@@ -8,6 +8,7 @@ import { DomainEntity } from '../domains/domain.js';
 import { rebindDomains } from '../domains/domain-binding.js';
 import { organizationLock } from '../locks.js';
 import { findOrganization } from '../organizations/organization.js';
+import { checkRoom } from '../organizations/room.js';
 import { blankConnection } from './connection-draft.js';
 import type { ConnectionPatch } from './connection-patch.js';
 import { ConnectionReader } from './connection-reader.js';
@@ -33,6 +34,7 @@ export class Connections {
     const created = await this.database.transaction(async (tx) => {
       tx.lock([organizationLock(organizationId)]);
       const organization = await findOrganization(tx, organizationId);
+      await checkRoom(tx, 'connections', organizationId);
       const domains = await tx.manager.findBy(DomainEntity, { organizationId, verified: true });
       const blank = blankConnection(
         organization,

@@ -7,6 +7,7 @@ import type { Connection } from '../connection.js';
 import { ConnectionWriter } from '../connections/connection-writer.js';
 import { refuse } from '../failures.js';
 import { findOrganization } from '../organizations/organization.js';
+import { checkRoom } from '../organizations/room.js';
 import { blankDomain, draftDomain } from './domain-draft.js';
 import { DomainProof } from './domain-proof.js';
 import {
@@ -51,6 +52,7 @@ export class Domains {
     return this.database.transaction((tx) =>
       this.connections.acrossOrganization(tx, organizationId, caller.actor, async (connections) => {
         await findOrganization(tx, organizationId);
+        await checkRoom(tx, 'domains', organizationId);
         const blank = blankDomain(organizationId, body.domain);
         const domain = draftDomain(blank, body, connections);
         checkVerifier(blank, domain, caller);

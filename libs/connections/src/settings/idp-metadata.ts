@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { decodeText, MAX_BODY_BYTES } from '#libs/api';
 import { fail } from '#libs/failures';
 import { Outbound } from '#libs/outbound';
-import { MAX_CERTIFICATES, parseCertificates, parseIdpMetadata, type Certificate } from '#libs/saml';
+import { describeCertificate, parseCertificates, parseIdpMetadata, type Certificate } from '#libs/saml';
 import { refuse } from '../failures.js';
 import type { ResolvedSamlPatch, SamlPatch } from './saml-patch.js';
 import type { IdpDetails } from './saml-settings.js';
@@ -11,9 +11,8 @@ function readCertificates(sent: NonNullable<SamlPatch['certificates']>): Certifi
   const read = [sent]
     .flat()
     .flatMap((entry) => parseCertificates(typeof entry === 'string' ? entry : entry.pem));
-  const distinct = [...new Map(read.map((certificate) => [certificate.fingerprint, certificate])).values()];
-  if (distinct.length <= MAX_CERTIFICATES) return distinct;
-  throw fail('invalid_request', `saml.certificates: at most ${MAX_CERTIFICATES}.`);
+  // Read together, they lose their duplicates and are held to the limit.
+  return read.length ? parseCertificates(read.map(({ pem }) => pem).join('\n')) : [];
 }
 
 function readMetadata(xml: string, entityId?: string | null): IdpDetails {
@@ -23,7 +22,7 @@ function readMetadata(xml: string, entityId?: string | null): IdpDetails {
     sso: idp.sso,
     slo: idp.slo,
     sloResponse: idp.sloResponse ?? null,
-    certificates: readCertificates(idp.certificates),
+    certificates: idp.certificates.map((pem) => describeCertificate(pem)),
     idpWantsSignedRequests: idp.wantsSignedRequests,
   };
 }

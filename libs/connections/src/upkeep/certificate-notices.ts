@@ -14,7 +14,9 @@ const NOTE_CROSSINGS = `
   with crossed as (
     select c.id, c.organization_id, c.name, certificate, certificate ->> 'fingerprint' fingerprint, min(days) days
     from connections c, jsonb_array_elements(c.saml -> 'certificates') certificate, unnest($1::int[]) days
-    where (certificate ->> 'notAfter')::timestamptz <= now() + days * interval '1 day'
+    -- Compared as text: one certificate with a date that PostgreSQL cannot read must not stop everyone's notices.
+    where (certificate ->> 'notAfter') collate "C"
+      <= to_char((now() + days * interval '1 day') at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')
     group by c.id, certificate
   ), noted as (
     insert into certificate_notices (connection_id, organization_id, fingerprint, threshold_days)
