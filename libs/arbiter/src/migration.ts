@@ -22,7 +22,7 @@ export interface Migrated {
   left?: Person;
   /** The keys that the record needs. Its other anchors are names that it used to have, and yield to anyone's need. */
   needs: string[];
-  problem?: 'unmapped' | 'sides_disagree';
+  problem?: 'unmapped' | 'sides_disagree' | 'in_review';
 }
 
 function seenAtSignIn({ signIn }: Person, name: string | null): string | undefined {
@@ -52,6 +52,9 @@ function migratePins(
     signIn: pin('signIn', signInPin, signInPin === from.anchor.signInPin, seenAtSignIn(person, signInPin)),
   };
 }
+
+export const currentKeysOf = (anchors: Anchor[]): string[] =>
+  anchors.filter(({ state }) => state === 'current').map(({ key }) => `anchor:${key}`);
 
 /** Gives one record its anchors under the new policy. Leavers move too, or a sign-in could create them again. */
 export function migrate(person: Person, scim: ScimStatement | undefined, migration: Migration): Migrated {
@@ -100,7 +103,9 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
   };
 
   const [base, left] = person.connectionId === to.connectionId ? [person] : move(person, from, to);
-  const unplaced = !replaced && !namesCarryOver && person.anchors.some(isCurrent);
+  const hadAnchor = person.anchors.some(isCurrent);
+  const unplaced =
+    hadAnchor && !replaced && !namesCarryOver ? (seen.length > 1 ? 'sides_disagree' : 'unmapped') : undefined;
   return {
     person: {
       ...base,
@@ -110,8 +115,8 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
       signIn: follow(base.signIn),
     },
     left,
-    needs: anchors.filter(isCurrent).map(({ key }) => `anchor:${key}`),
-    problem: unplaced ? (seen.length > 1 ? 'sides_disagree' : 'unmapped') : undefined,
+    needs: hadAnchor ? currentKeysOf(anchors) : [],
+    problem: person.holds.includes('review') ? 'in_review' : unplaced,
   };
 }
 

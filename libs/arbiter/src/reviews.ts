@@ -55,6 +55,19 @@ const isTaken = ({ anchor, context }: Case): boolean =>
 const isHere = (person: Person | undefined, { connectionId }: Context): person is Person =>
   person?.connectionId === connectionId && isLive(person);
 
+/** Only a review that SCIM caused came with the `review` hold. */
+const holdsRecord = ({ type, evidence }: ReviewRequest): boolean =>
+  type === 'anchor_reused' && evidence.scim !== undefined;
+
+const withoutItsHold = (person: Person, review: ReviewRequest): Person =>
+  holdsRecord(review) ? withoutHolds(person, 'review') : person;
+
+/** What at most one open review of a type is about. A name may pass to another record while its review is open. */
+export function subjectOf({ type, anchor, personId }: ReviewRequest): string {
+  if (type === 'email_change') return `${personId}`;
+  return type === 'anchor_reused' ? `${personId}:${anchor.key}` : anchor.key;
+}
+
 const CAUSES: Record<ReviewType, (given: Case) => boolean> = {
   access_request: (given) =>
     given.context.rules.policy.lifecycleOwner === 'manual' &&
@@ -66,8 +79,8 @@ const CAUSES: Record<ReviewType, (given: Case) => boolean> = {
     !isTaken(given) &&
     given.person !== undefined &&
     emailKeyOf(given.person) === fold(given.review.evidence.email ?? ''),
-  anchor_reused: ({ person, anchor, context }) =>
-    isHere(person, context) && (person.holds.includes('review') || entryOf(person, anchor) !== undefined),
+  anchor_reused: ({ person, anchor, context, review }) =>
+    isHere(person, context) && (holdsRecord(review) || entryOf(person, anchor) !== undefined),
   merge: ({ person, other, anchor, context }) =>
     isHere(person, context) && other !== undefined && userOf(anchor, context) === other,
 };
@@ -129,15 +142,13 @@ function repin(person: Person, given: Case): Resolution {
     'old',
     ({ key }) => key === given.anchor.key && key !== anchor.key,
   );
-  return give(withoutHolds(replaced, 'review'), anchor, given);
+  return give(withoutItsHold(replaced, review), anchor, given);
 }
 
 /** Another person: the old record goes. If the name was only an earlier one of that record, just the name is freed. */
-function release(person: Person, { anchor, context }: Case): Resolution {
+function release(person: Person, { review, anchor, context }: Case): Resolution {
   const remains =
-    userOf(anchor, context) === person || person.holds.includes('review')
-      ? deleted(person, context.now)
-      : person;
+    userOf(anchor, context) === person || holdsRecord(review) ? deleted(person, context.now) : person;
   return {
     people: [
       toldApart(
@@ -189,6 +200,6 @@ export function resolveReview(
     case 'merge':
       return other ? merge(person, other, context) : { people: [] };
     default:
-      return { people: review.type === 'anchor_reused' ? [withoutHolds(person, 'review')] : [] };
+      return { people: [withoutItsHold(person, review)] };
   }
 }

@@ -1,0 +1,110 @@
+import type { Membership, Person } from '#libs/arbiter';
+import { prepared, type Prepared, type Queryable, type Sql } from '#libs/database';
+import type { Account } from '../account.js';
+import type { ScimDocument } from '../scim/contract.js';
+
+/** A row of `people`, as it was saved. */
+export interface StoredRecord {
+  person: Person;
+  /** The account as events last reported it. */
+  account: Account;
+  /** What SCIM wrote or is shown; of a deleted record, what it last wrote. */
+  document: ScimDocument | null;
+  writes: number;
+  version: number;
+  dueAt: Date | null;
+  createdAt: Date;
+  updatedAt: Date;
+}
+
+export interface RecordRow extends Omit<StoredRecord, 'person'> {
+  facts: Omit<Person, 'memberships'>;
+  memberships: Membership[] | null;
+}
+
+export const RECORD_COLUMNS = `
+  p.facts, p.account, coalesce(p.scim_document, p.deleted_document) as document, p.writes, p.version,
+  p.due_at as "dueAt", p.created_at as "createdAt", p.updated_at as "updatedAt",
+  (select json_agg((select json_build_object('id', g.id, 'name', g.display_name, 'externalId', g.external_id)
+                    from groups g where g.id = m.group_id) order by m.group_id)
+   from group_members m where m.person_id = p.id) as memberships`;
+
+export function toRecord(row: RecordRow): StoredRecord {
+  const { facts, memberships, account, document, writes, version, dueAt, createdAt, updatedAt } = row;
+  return {
+    person: { ...facts, memberships: memberships ?? [] },
+    account,
+    document,
+    writes,
+    version,
+    dueAt,
+    createdAt,
+    updatedAt,
+  };
+}
+
+/** One way of choosing records, to read them as they are or to lock them for a write. */
+export interface Selection {
+  plain: Prepared;
+  locking: Prepared;
+}
+
+const selection = (clauses: string): Selection => ({
+  plain: prepared(`select ${RECORD_COLUMNS} from people p where ${clauses}`),
+  locking: prepared(`
+    select ${RECORD_COLUMNS}, p.writes = (select s.writes from people s where s.id = p.id) as whole
+    from people p where ${clauses} for update of p`),
+});
+
+/** $1: organization, $2: ids. */
+export const BY_IDS = selection('p.id = any($2) and p.organization_id = $1 order by p.id');
+
+/** $1: connection, $2: anchor and pin keys, $3: a folded userName that SCIM holds. */
+export const BY_KEYS = selection(`
+  p.id = any(array(
+    select person_id from anchors where connection_id = $1 and key = any($2)
+    union all
+    select id from people where connection_id = $1 and scim_user_name = $3 and scim_claimed
+  )) order by p.id`);
+
+/** $1: organization, $2: folded emails. A mailbox may be shared widely, and the unclaimed records matter most. */
+export const BY_EMAILS = selection(`
+  p.id = any(array(
+    select e.id from unnest($2::text[]) wanted, lateral (
+      select id from people where email_key = wanted and organization_id = $1
+      order by status = 'deleted', scim_claimed, id limit 20
+    ) e
+  )) order by p.id`);
+
+/** $1: connection, $2: the last id of the previous batch, $3: the size. */
+export const BATCH = selection('p.connection_id = $1 and p.id > $2 order by p.id limit $3');
+export const BEFORE_FIRST_ID = '00000000-0000-0000-0000-000000000000';
+export const BATCH_SIZE = 250;
+
+export async function readRecords(db: Queryable, sql: Sql, values: unknown[]): Promise<StoredRecord[]> {
+  return (await db.query<RecordRow>(sql, values)).map(toRecord);
+}
+
+/**
+ * After waiting for a row's lock, PostgreSQL returns the row as it now is but its memberships, and the anchors that
+ * led to it, as they were. Such a row is not `whole`; as it is locked by then, a second read is.
+ */
+export async function lockRecords(
+  db: Queryable,
+  { locking }: Selection,
+  values: unknown[],
+): Promise<StoredRecord[]> {
+  for (;;) {
+    const rows = await db.query<RecordRow & { whole: boolean }>(locking, values);
+    if (rows.every(({ whole }) => whole)) return rows.map(toRecord);
+  }
+}
+
+/** Every record of a connection, unlocked, a batch at a time. */
+export async function* scanRecords(db: Queryable, connectionId: string): AsyncGenerator<StoredRecord[]> {
+  for (let cursor: string | undefined = BEFORE_FIRST_ID; cursor;) {
+    const records: StoredRecord[] = await readRecords(db, BATCH.plain, [connectionId, cursor, BATCH_SIZE]);
+    if (records.length) yield records;
+    cursor = records.at(-1)?.person.id;
+  }
+}
