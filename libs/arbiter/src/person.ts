@@ -45,6 +45,8 @@ export interface Person {
   signIn: {
     anchorKey: string;
     fields: Fields;
+    /** The email came from an attribute, so a NameID no longer stands in for it. */
+    emailStated: boolean;
     groups: string[];
     groupsUnknown: boolean;
     roleClaims: string[];

@@ -152,12 +152,14 @@ export function withSignIn(
 ): Person {
   const earlier = person.signIn;
   const kept = policy.absentGroups === 'keep' ? earlier : null;
-  const { groups } = statement;
+  const { groups, fields, emailFromNameId } = statement;
+  const keptEmail = emailFromNameId && earlier?.emailStated ? { email: earlier.fields.email } : {};
   return {
     ...person,
     signIn: {
       anchorKey,
-      fields: { ...earlier?.fields, ...statement.fields },
+      fields: { ...earlier?.fields, ...fields, ...keptEmail },
+      emailStated: (earlier?.emailStated ?? false) || (fields.email !== undefined && !emailFromNameId),
       groups: (groups === 'unknown' ? earlier?.groups : (groups ?? kept?.groups)) ?? [],
       groupsUnknown: groups === null ? (kept?.groupsUnknown ?? false) : groups === 'unknown',
       roleClaims: statement.roleClaims ?? kept?.roleClaims ?? [],

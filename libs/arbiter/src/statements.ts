@@ -6,6 +6,8 @@ export interface SignInStatement {
   anchor: string | null;
   pin: string | null;
   fields: Fields;
+  /** No email attribute arrived, and `fields.email` is the NameID. */
+  emailFromNameId?: boolean;
   /** Null when the attribute is absent. `'unknown'` is Entra's overage marker. */
   groups: string[] | null | 'unknown';
   roleClaims: string[] | null;
