@@ -7,13 +7,16 @@ export const MAX_BODY_BYTES = 4 * MEBIBYTE;
 export const MAX_UPLOAD_BYTES = 16 * MEBIBYTE;
 
 /** Decodes a file as people save it: UTF-16 with a byte-order mark, or UTF-8 with or without one. */
-export function decodeText(bytes: Buffer): string {
+export function decodeText(bytes: Buffer, otherRemedy = ''): string {
   const mark = bytes.length < 2 ? 0 : bytes.readUInt16BE(0);
   const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    throw fail('invalid_request', `The text is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`);
+    throw fail(
+      'invalid_request',
+      `The text is not valid ${encoding.toUpperCase()}. Save it as UTF-8${otherRemedy}.`,
+    );
   }
 }
 

@@ -1,4 +1,4 @@
-import { anchorOf } from './anchors.js';
+import { anchorOf, keysOf } from './anchors.js';
 import type { Context } from './decision.js';
 import { fold, MAX_ANCHOR_LENGTH } from './keys.js';
 import { move } from './merge.js';
@@ -53,7 +53,7 @@ function migratePins(
   };
 }
 
-export const currentKeysOf = (anchors: Anchor[]): string[] =>
+const currentKeysOf = (anchors: Anchor[]): string[] =>
   anchors.filter(({ state }) => state === 'current').map(({ key }) => `anchor:${key}`);
 
 /** Gives one record its anchors under the new policy. Leavers move too, or a sign-in could create them again. */
@@ -118,6 +118,24 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
     needs: hadAnchor ? currentKeysOf(anchors) : [],
     problem: person.holds.includes('review') ? 'in_review' : unplaced,
   };
+}
+
+/** A record that is already on the connection that others move to. */
+export const unmoved = (person: Person): Migrated => ({ person, needs: currentKeysOf(person.anchors) });
+
+/**
+ * A record's claim to each of its keys. Firm claims collide; of the others the lowest rank wins. An admin's hold
+ * makes every claim to an anchor firm, since losing the name must not be a way around the hold.
+ */
+export function claimsOf({
+  person,
+  needs,
+}: Migrated): { key: string; rank: number; firm: boolean; live: boolean }[] {
+  const [live, held] = [isLive(person), person.holds.includes('admin')];
+  return keysOf(person).map((key) => {
+    const firm = key.startsWith('anchor:') ? held || needs.includes(key) : live;
+    return { key, firm, live, rank: (firm ? 0 : 4) + (live ? 0 : 2) + (held ? 0 : 1) };
+  });
 }
 
 /** Gives up the anchors and pins that went to someone with a better claim. */
