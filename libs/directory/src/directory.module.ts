@@ -1,7 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ConnectionsModule } from '#libs/connections';
 import { EventsModule } from '#libs/events';
-import { Clock } from './clock.js';
 import { GroupsController } from './groups/groups.controller.js';
 import { Groups } from './groups/groups.js';
 import { Migrations } from './migration/migrations.js';
@@ -40,7 +39,6 @@ const exported = [Accounts, DirectoryPorts, ScimGroups, ScimUsers, SignIns];
   providers: [
     ...exported,
     AdminActions,
-    Clock,
     ConnectionChanges,
     DriftReports,
     Exports,

@@ -1,5 +1,4 @@
 export type { Account } from './account.js';
-export * from './clock.js';
 export * from './directory.module.js';
 export * from './ports.js';
 export * from './scim/contract.js';

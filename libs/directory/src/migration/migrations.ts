@@ -91,7 +91,7 @@ export class Migrations {
     input: Pick<MigrationInput, 'mapping' | 'mappingCsv' | 'keepUnmapped'>,
   ): Route {
     const mapping = new AnchorMapping(input, this.units.context(from));
-    return { from, to, mapping, keepUnmapped: input.keepUnmapped, now: this.units.clock.now() };
+    return { from, to, mapping, keepUnmapped: input.keepUnmapped, now: new Date() };
   }
 
   /** Nothing, for the pointers that stay behind on a connection that everyone leaves. */

@@ -33,7 +33,7 @@ export class Sweep implements OnModuleInit {
     const due = await this.database.query<{ organizationId: string; connectionId: string; ids: string[] }>(
       `select organization_id as "organizationId", connection_id as "connectionId", array_agg(id) as ids
        from (select * from people where due_at <= $1 order by due_at limit $2) p group by 1, 2`,
-      [this.units.clock.now(), BATCH_SIZE],
+      [new Date(), BATCH_SIZE],
     );
     for (const { organizationId, connectionId, ids } of due) {
       await this.database.transaction(async (tx) => {

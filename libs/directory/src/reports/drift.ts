@@ -49,7 +49,7 @@ export class DriftReports {
   /** Where SCIM's picture of a connection and sign-in's differ. */
   async drift(id: string): Promise<Drift> {
     const connection = found(await this.units.connections.find(this.database, id), 'connection');
-    const now = this.units.clock.now();
+    const now = new Date();
     const drift: Drift = {
       matched: 0,
       unclaimed: newTally(),

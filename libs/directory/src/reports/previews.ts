@@ -51,7 +51,7 @@ export class Previews {
     const resolved = await this.writer.resolve(patch);
     const before = found(await this.units.connections.find(this.database, id), 'connection');
     const after = this.writer.draft(before, resolved);
-    const now = this.units.clock.now();
+    const now = new Date();
     const migrates = changesIdentity(before, after) && (await hasRecords(this.database, id));
     const preview: Preview = {
       records: 0,

@@ -14,7 +14,6 @@ import { newId, prepared, type Transaction } from '#libs/database';
 import { emit } from '#libs/events';
 import { fail, found } from '#libs/failures';
 import { Vault } from '#libs/secrets';
-import { Clock } from '../clock.js';
 import { DirectoryPorts, type ScimView } from '../ports.js';
 import { closeObsoleteReviews } from '../reviews/obsolete-reviews.js';
 import { openReview } from '../reviews/review-rows.js';
@@ -59,7 +58,6 @@ export class Units {
   constructor(
     readonly connections: ConnectionReader,
     readonly ports: DirectoryPorts,
-    readonly clock: Clock,
     private readonly vault: Vault,
   ) {}
 
@@ -72,7 +70,7 @@ export class Units {
     return new Unit(tx, actor, this);
   }
 
-  context(connection: Connection, known: Person[] = [], now = this.clock.now()): Context {
+  context(connection: Connection, known: Person[] = [], now = new Date()): Context {
     const conceal = (text: string): string => this.vault.keyedHash('anchor', text);
     return { connectionId: connection.id, rules: connection, now, known, newId, conceal };
   }
@@ -83,7 +81,7 @@ export class Units {
  * Locks are always taken in that order: connection, names, group, people.
  */
 export class Unit {
-  readonly now: Date;
+  readonly now = new Date();
   private readonly entered = new Map<string, Promise<Connection>>();
   private readonly locked = new Map<string, { record: StoredRecord; unsaved: boolean }>();
   private reviewsMayBeOpen = false;
@@ -92,9 +90,7 @@ export class Unit {
     readonly tx: Transaction,
     readonly actor: Actor,
     readonly units: Units,
-  ) {
-    this.now = units.clock.now();
-  }
+  ) {}
 
   /** The connection as it is now. Its rules cannot change until the transaction ends. */
   enter(connectionId: string): Promise<Connection> {

@@ -5,7 +5,6 @@ import { ConnectionReader, type Connection } from '#libs/connections';
 import { Database, isId, prepared, type Queryable, type Sql } from '#libs/database';
 import { found } from '#libs/failures';
 import { accountOf, type Account } from '../account.js';
-import { Clock } from '../clock.js';
 import { BEFORE_FIRST_ID, RECORD_COLUMNS, toRecord, type RecordRow } from '../store/records.js';
 import type { User, UserExplanation, UserQuery } from './user-schemas.js';
 
@@ -60,7 +59,6 @@ export class Accounts {
   constructor(
     private readonly database: Database,
     private readonly connections: ConnectionReader,
-    private readonly clock: Clock,
   ) {}
 
   /** For deciding on access. An account that was merged away counts as deleted here. */
@@ -108,7 +106,7 @@ export class Accounts {
   }
 
   private async read(db: Queryable, sql: Sql, values: unknown[]): Promise<Present[]> {
-    const now = this.clock.now();
+    const now = new Date();
     const read: Present[] = [];
     for (const row of await db.query<RecordRow & { revision: number }>(sql, values)) {
       const { person, createdAt } = toRecord(row);
