@@ -12,7 +12,7 @@ export function accountChanges(before: Account, after: Account): Changes {
 function lifecycleEvent({ before, after }: Change, changes: Changes): EventType | undefined {
   // A staged record is no account, and a merged one lives on in its survivor.
   if (!after.person.admittedAt || after.person.mergedInto) return undefined;
-  if (!before?.person.admittedAt) return 'user.created';
+  if (!before?.person.admittedAt) return after.person.deletedAt ? undefined : 'user.created';
   const { status } = after.account;
   if (status === before.account.status)
     return status !== 'deleted' && Object.keys(changes).length ? 'user.updated' : undefined;
