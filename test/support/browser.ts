@@ -1,0 +1,90 @@
+import { accessSync, constants, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+// Without these, Chromium calls its maker's servers at every start.
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+function isProgram(file: string) {
+  try {
+    accessSync(file, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** CHROMIUM_PATH, else a Chromium on PATH, else the Linux one that comes inside an npm package. */
+async function findChromium() {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const installed = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(isProgram);
+  const found = process.env.CHROMIUM_PATH ?? installed;
+  if (found) return found;
+  if (process.platform !== 'linux') throw new Error('Set CHROMIUM_PATH to a Chromium or Chrome program.');
+  const packaged = await import('@sparticuz/chromium');
+  return packaged.default.executablePath();
+}
+
+export async function launchBrowser() {
+  return chromium.launch({ executablePath: await findChromium(), args: QUIET });
+}
+
+/**
+ * A page with cookies of its own. `problems` gathers what goes wrong in it and in the windows that it opens:
+ * uncaught errors, console errors, violations of a content security policy, and dialogs, which only injected
+ * markup would open. A 4xx reply is no problem by itself, since tests provoke refusals.
+ */
+export async function openPage(browser: Browser, options: BrowserContextOptions = {}) {
+  const context = await browser.newContext({
+    viewport: { width: 1280, height: 860 },
+    locale: 'en-US',
+    reducedMotion: 'reduce',
+    ...options,
+  });
+  context.setDefaultTimeout(45_000);
+  const problems: string[] = [];
+  context.on('weberror', (error) => problems.push(`Uncaught: ${error.error().message}`));
+  context.on('console', (message) => {
+    if (message.type() !== 'error' || /responded with a status of 4\d\d/.test(message.text())) return;
+    problems.push(`Console: ${message.text()} (${message.location().url})`);
+  });
+  context.on('dialog', (dialog) => {
+    problems.push(`Dialog: ${dialog.message()}`);
+    void dialog.dismiss();
+  });
+  await context.addInitScript(() =>
+    addEventListener('securitypolicyviolation', (event) =>
+      console.error(`CSP violation: ${event.violatedDirective} ${event.blockedURI}`),
+    ),
+  );
+  return { page: await context.newPage(), context, problems };
+}
+
+const axeSource = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Throws on axe's serious and critical findings. axe goes in by the debugging protocol, past any page's policy. */
+export async function expectAccessible(page: Page) {
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axeSource);
+  // Colours in mid-transition would be measured wrongly.
+  await page.evaluate(`Promise.allSettled(
+    document.getAnimations().filter((a) => a.effect.getTiming().iterations !== Infinity).map((a) => a.finished))`);
+  const { violations } = await page.evaluate<import('axe-core').AxeResults>(
+    // Without `preload: false`, axe fetches style sheets, which a strict policy reports.
+    'axe.run({ resultTypes: ["violations"], preload: false })',
+  );
+  const findings = violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`));
+  if (findings.length) throw new Error(`axe on ${page.url()}:\n\n${findings.join('\n\n')}`);
+}
+
+export type { Browser, Page };
