@@ -13,7 +13,6 @@ export const LIMITS = {
   defaultPageSize: 100,
   pageSize: 1000,
   membersPerPage: 200_000,
-  waitingRequests: 1000,
   credentials: 100,
   loggedRequests: 100_000,
   loggedBodyLength: 16_384,

@@ -91,7 +91,7 @@ class WriteReader implements Write {
     if (op === 'remove') return void this.operations.push({ op, ...target });
 
     // RFC 7644 §3.5.2.3: sub-attributes that are not named stay. But a new manager keeps nothing of the old one.
-    const merges = attribute.type === 'complex' && !attribute.multiValued && !attribute.children.has('value');
+    const merges = attribute.type === 'complex' && !attribute.multiValued && attribute.name !== 'manager';
     if (merges) {
       const parts = unwrap(sent);
       if (isObject(parts)) return this.spread(op, attribute, parts);

@@ -45,6 +45,7 @@ function resourceType(
 }
 
 export const GROUP_TYPE = resourceType('Group', GROUP_SCHEMA, []);
+export const MEMBERS = GROUP_TYPE.attributes.get('members')!;
 export const STANDARD_USER_TYPE = resourceType('User', USER_SCHEMA, [ENTERPRISE_SCHEMA]);
 
 const EXTENSION_PATH = /^(urn:[\w.:-]+):([a-z][\w-]*)$/i;

@@ -1,0 +1,141 @@
+import { Injectable, type BeforeApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import { Counter } from 'prom-client';
+import { fold } from '#libs/arbiter';
+import { Database, prepared, Scheduler, type Transaction } from '#libs/database';
+import { log, metrics } from '#libs/telemetry';
+import type { ScimReply, ScimRequest } from '../protocol/exchange.js';
+import { toRow, type LogRow } from './entry.js';
+
+const FLUSH_MS = 250;
+const BATCH_ROWS = 500;
+/** While the database is away, later entries are dropped. */
+const MAX_WAITING_CHARACTERS = 16 * 1024 * 1024;
+const HOUR_MS = 3_600_000;
+
+const COLUMNS = 'connection_id, id, organization_id, user_id, group_id, status, entry';
+const INSERT_ONE = prepared(`insert into scim_requests (${COLUMNS}) values ($1, $2, $3, $4, $5, $6, $7)`);
+const INSERT_MANY = prepared(`
+  insert into scim_requests (${COLUMNS})
+  select * from unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::uuid[], $5::uuid[], $6::smallint[], $7::json[])`);
+const ADD_TRAFFIC = prepared(`
+  insert into scim_traffic as t (connection_id, hour, organization_id, accepted, refused)
+  select * from json_to_recordset($1)
+    as n("connectionId" uuid, hour timestamptz, "organizationId" uuid, accepted bigint, refused bigint)
+  order by 1, 2
+  on conflict (connection_id, hour)
+    do update set accepted = t.accepted + excluded.accepted, refused = t.refused + excluded.refused`);
+const ERASE = `
+  delete from scim_requests where connection_id = $1 and (user_id = $2
+    or exists (select from unnest($3::text[]) trace where strpos(scim_fold(entry::text), trace) > 0))`;
+
+const requests = new Counter({
+  name: 'kedge_scim_requests_total',
+  help: 'Authenticated SCIM requests and Bulk operations, by status.',
+  labelNames: ['status'],
+  registers: [metrics],
+});
+
+interface Traffic {
+  connectionId: string;
+  organizationId: string;
+  hour: Date;
+  accepted: number;
+  refused: number;
+}
+
+/** How an anchor stands in an entry: quoted in a body or a filter, or unquoted in a filter. */
+function tracesOf(anchor: string): string[] {
+  const inEntry = (text: string): string => JSON.stringify(text).slice(1, -1);
+  const name = fold(anchor);
+  return [inEntry(JSON.stringify(name)), ` eq ${inEntry(name)}"`, ` eq ${inEntry(name)}&`];
+}
+
+/** A write's entry commits with the write. Those of reads and errors, and the counts, are saved in batches. */
+@Injectable()
+export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
+  private rows: LogRow[] = [];
+  private waitingCharacters = 0;
+  private readonly traffic = new Map<string, Traffic>();
+  private flushing: Promise<void> = Promise.resolve();
+  private wake = (): void => undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly scheduler: Scheduler,
+  ) {}
+
+  onModuleInit(): void {
+    this.wake = this.scheduler.poll('scim-request-log', () => this.flush(), FLUSH_MS);
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.flush();
+  }
+
+  save(tx: Transaction, request: ScimRequest, reply: ScimReply): ScimReply {
+    reply.logged = true;
+    if (request.connection.scim.logRetentionDays) tx.send(INSERT_ONE, toRow(request, reply));
+    return reply;
+  }
+
+  /** Counts every reply, and queues the entry of one that `save` has not seen. A flood's 429s are only counted. */
+  add(request: ScimRequest, reply: ScimReply): void {
+    this.count(request, reply.status);
+    if (reply.logged || reply.status === 429 || !request.connection.scim.logRetentionDays) return;
+    if (this.waitingCharacters > MAX_WAITING_CHARACTERS) return;
+    const row = toRow(request, reply);
+    this.waitingCharacters += row[6].length;
+    if (this.rows.push(row) === BATCH_ROWS) this.wake();
+  }
+
+  /** Resolves once everything queued on this replica so far has been saved, or given up. */
+  flush(): Promise<void> {
+    this.flushing = this.flushing
+      .then(() => this.saveQueued())
+      .catch((err: unknown) => log.warn({ err }, 'Entries of the SCIM request log were lost'));
+    return this.flushing;
+  }
+
+  /** Removes every entry that is about the person or names them. */
+  async erase(
+    tx: Transaction,
+    person: { id: string; connectionId: string; anchors: string[] },
+  ): Promise<void> {
+    const traces = [person.id, ...person.anchors.flatMap(tracesOf)];
+    const isAbout = ([connectionId, , , userId, , , entry]: LogRow): boolean =>
+      connectionId === person.connectionId &&
+      (userId === person.id || traces.some((trace) => fold(entry).includes(trace)));
+    this.rows = this.rows.filter((row) => !isAbout(row));
+    await this.flushing;
+    await tx.query(ERASE, [person.connectionId, person.id, traces]);
+    // Earlier connections of an account that has moved.
+    await tx.query(
+      `delete from scim_requests where user_id = $2 and connection_id in (
+         select id from connections
+         where id <> $1 and organization_id = (select organization_id from connections where id = $1))`,
+      [person.connectionId, person.id],
+    );
+  }
+
+  private count({ connection: { id: connectionId, organizationId } }: ScimRequest, status: number): void {
+    requests.inc({ status });
+    const hour = Math.floor(Date.now() / HOUR_MS) * HOUR_MS;
+    const key = connectionId + hour;
+    let traffic = this.traffic.get(key);
+    if (!traffic)
+      this.traffic.set(
+        key,
+        (traffic = { connectionId, organizationId, hour: new Date(hour), accepted: 0, refused: 0 }),
+      );
+    traffic[status < 400 ? 'accepted' : 'refused']++;
+  }
+
+  private async saveQueued(): Promise<void> {
+    const [rows, traffic] = [this.rows.splice(0), [...this.traffic.values()]];
+    this.waitingCharacters = 0;
+    this.traffic.clear();
+    const columns = rows[0]?.map((_value, column) => rows.map((row) => row[column]));
+    if (columns) await this.database.query(INSERT_MANY, columns);
+    if (traffic.length) await this.database.query(ADD_TRAFFIC, [JSON.stringify(traffic)]);
+  }
+}

@@ -1,0 +1,90 @@
+import { Fault, quote, type FaultKind } from '../fault.js';
+import { ALWAYS } from '../filter/condition.js';
+import { toList } from '../json.js';
+import { LIMITS } from '../limits.js';
+import type { Source } from '../query/selection.js';
+import type { Projection } from '../resources/projection.js';
+import { comparablePart, type Attribute } from '../schema/attribute.js';
+import type { ResourceType } from '../schema/resource-types.js';
+import { readFilter, readPathIfValid, type Target } from './filter.js';
+import { findAttribute } from './names.js';
+import type { ParameterName, Query } from './url.js';
+
+export interface Search {
+  sources: Source[];
+  descending: boolean;
+  count: number;
+  startIndex: number;
+  /** Empty for the first page. Unset: index paging. */
+  cursor?: string;
+}
+
+const MAX_START_INDEX = 2 ** 31;
+/** One name of a list, whose filter may hold commas. */
+const LISTED_NAME = /(?:\[[^[\]]*\]|[^,\s])+/g;
+
+function text(query: Query, name: ParameterName, kind: FaultKind = 'invalidValue'): string | undefined {
+  const value = query[name];
+  if (value !== undefined && typeof value !== 'string') throw new Fault(kind, `${name} must be a string.`);
+  return value?.trim();
+}
+
+/** RFC 7644 §3.4.2.4: a value out of range means the nearest one in it. */
+function integer(query: Query, name: ParameterName, least: number, most: number): number | undefined {
+  const value = query[name];
+  if (value === undefined || value === '') return undefined;
+  if (!Number.isInteger(value) && !(typeof value === 'string' && /^[+-]?\d+$/.test(value.trim()))) {
+    const kind = name === 'count' && query.cursor !== undefined ? 'invalidCount' : 'invalidValue';
+    throw new Fault(kind, `${name} must be a whole number.`);
+  }
+  return Math.min(Math.max(Number(value), least), most);
+}
+
+function sortAttributes(types: ResourceType[], name: string): (Attribute | undefined)[] {
+  const found = types.map((type) => findAttribute(type, name)).map((named) => named && comparablePart(named));
+  if (found.some(Boolean)) return found;
+  throw new Fault(
+    'invalidValue',
+    `sortBy must name an attribute with simple values, which ${quote(name)} is not.`,
+  );
+}
+
+export function readSearch(types: ResourceType[], query: Query): Search {
+  const [filter, sortBy] = [text(query, 'filter', 'invalidFilter'), text(query, 'sortBy')];
+  const sortOrder = text(query, 'sortOrder') || 'ascending';
+  if (!/^(asc|desc)(ending)?$/i.test(sortOrder))
+    throw new Fault('invalidValue', 'sortOrder must be ascending or descending.');
+  const conditions = filter ? readFilter(filter, types) : [];
+  const sorts = sortBy ? sortAttributes(types, sortBy) : [];
+  const cursor = text(query, 'cursor', 'invalidCursor');
+  const startIndex = integer(query, 'startIndex', 1, MAX_START_INDEX) ?? 1;
+  if (cursor !== undefined && startIndex > 1)
+    throw new Fault('invalidValue', 'Page with either cursor or startIndex, not both.');
+  return {
+    sources: types.map((type, place) => ({
+      type,
+      condition: conditions[place] ?? ALWAYS,
+      sortBy: sorts[place],
+    })),
+    descending: !!sortBy && /^d/i.test(sortOrder),
+    count: integer(query, 'count', 0, LIMITS.pageSize) ?? LIMITS.defaultPageSize,
+    startIndex,
+    cursor,
+  };
+}
+
+function targets(type: ResourceType, query: Query, name: ParameterName): Target[] | undefined {
+  const listed = toList(query[name]);
+  if (!listed.every((item) => typeof item === 'string') || listed.join().length > LIMITS.filterLength)
+    throw new Fault('invalidValue', `${name} must list names, in ${LIMITS.filterLength} characters at most.`);
+  return listed
+    .join()
+    .match(LISTED_NAME)
+    ?.flatMap((path) => readPathIfValid(type, path) ?? []);
+}
+
+/** Names that the type lacks select nothing. */
+export const readProjection = (type: ResourceType, query: Query): Projection => ({
+  only: targets(type, query, 'attributes'),
+  without: targets(type, query, 'excludedAttributes') ?? [],
+});

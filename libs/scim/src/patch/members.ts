@@ -1,0 +1,60 @@
+import type { MemberChange } from '#libs/directory';
+import { Fault } from '../fault.js';
+import { equalities, operandText, type Condition } from '../filter/condition.js';
+import { toList, type JsonObject } from '../json.js';
+import type { Operation } from './operation.js';
+
+export const onMembers = ({ attribute }: Operation): boolean => attribute.path === 'members';
+
+function idOf(member: unknown): string {
+  const { value, $ref } = member as JsonObject;
+  const id = value ?? (typeof $ref === 'string' ? $ref.split('/').at(-1) : undefined);
+  if (typeof id !== 'string')
+    throw new Fault('invalidValue', 'Each member needs a "value": the id of a user.');
+  return id.trim().toLowerCase();
+}
+
+/** The ids that a filter spells out, if that is all it does. */
+function namedIds(where: Condition): string[] | undefined {
+  const terms = equalities(where, 'or');
+  return terms?.every(({ attribute }) => attribute.name === 'value') ? terms.map(operandText) : undefined;
+}
+
+/**
+ * Turns operations on `members` into changes of rows, so that the group is never loaded.
+ * `select` finds the members for any filter but a list of ids.
+ */
+export async function toMemberChanges(
+  operations: Operation[],
+  select: (where: Condition) => Promise<string[]>,
+): Promise<MemberChange[]> {
+  const changes: MemberChange[] = [];
+  const record = (op: MemberChange['op'], ids: string[]): void => {
+    const last = changes.at(-1);
+    if (op === 'replace') changes.splice(0, changes.length, { op, ids });
+    else if (last?.op === op) for (const id of ids) last.ids.push(id);
+    else if (ids.length) changes.push({ op, ids });
+  };
+
+  for (const { op, where, sub, value } of operations) {
+    if (sub && sub.name !== 'value')
+      throw new Fault('mutability', `${sub.path} follows from the member's id.`);
+    const ids = toList(value).map((item) => idOf(sub ? { value: item } : item));
+    const named = where && namedIds(where);
+    if (op === 'add') record('add', ids.length ? ids : (named ?? refuseUnlessEmptyList(value)));
+    else if (!where) record('replace', ids);
+    else {
+      const selected = named ?? (await select(where));
+      if (op === 'replace' && !selected.length)
+        throw new Fault('noTarget', "No member matches the path's filter.");
+      record('remove', selected);
+      record('add', ids);
+    }
+  }
+  return changes;
+}
+
+function refuseUnlessEmptyList(value: unknown): string[] {
+  if (Array.isArray(value)) return [];
+  throw new Fault('invalidValue', 'An operation "add" needs the members as its "value".');
+}

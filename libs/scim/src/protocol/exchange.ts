@@ -1,0 +1,37 @@
+import type { Actor } from '#libs/api';
+import type { Changes } from '#libs/events';
+import type { JsonObject } from '../json.js';
+import type { Query } from '../normalise/url.js';
+import type { Tenant } from '../query/compiler.js';
+import type { Preconditions } from '../resources/versions.js';
+
+/** An authenticated request, or one operation of a Bulk request. */
+export interface ScimRequest extends Tenant, Preconditions {
+  actor: Actor;
+  method: string;
+  /** The path below the base URL. */
+  segments: string[];
+  query: Query;
+  body?: unknown;
+  startedAt: number;
+  inBulk?: boolean;
+}
+
+/** What the request log says of a request, beyond what the IdP is told. */
+export interface Note {
+  summary: string;
+  userId?: string | null;
+  groupId?: string;
+  changes?: Changes;
+  ignoredAttributes?: string[];
+  skippedMembers?: string[];
+}
+
+export interface ScimReply {
+  status: number;
+  headers?: Record<string, string>;
+  body?: JsonObject;
+  note: Note;
+  /** Its log entry was committed with the write. */
+  logged?: boolean;
+}

@@ -1,0 +1,29 @@
+import { All, Controller, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Protocol } from '#libs/api';
+import { readJson } from '../normalise/body.js';
+import type { ScimReply } from './exchange.js';
+import { SCIM_ROUTE, sendReply } from './gate.js';
+import { Router } from './router.js';
+
+/** One route takes everything below the prefix, as IdPs vary the letter case and the slashes of a path. */
+@Protocol()
+@Controller()
+export class ScimController {
+  constructor(private readonly router: Router) {}
+
+  @All(SCIM_ROUTE)
+  async handle(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    sendReply(reply, await this.serve(request));
+  }
+
+  private serve({ scim, body, headers }: FastifyRequest): Promise<ScimReply> | ScimReply {
+    if (!scim) throw new Error('A SCIM request did not pass the gate.');
+    try {
+      if (scim.method !== 'DELETE') scim.body = readJson(body, headers['content-type']);
+    } catch (error) {
+      return this.router.refuse(scim, error);
+    }
+    return this.router.serve(scim);
+  }
+}

@@ -1,0 +1,52 @@
+import { isEmpty, isObject, type JsonObject } from '../json.js';
+import type { Link, StoredResource } from '../query/reader.js';
+import type { Attribute } from '../schema/attribute.js';
+import type { ResourceType } from '../schema/resource-types.js';
+import { project, type Projection } from './projection.js';
+import { entityTag } from './versions.js';
+
+export const locationOf = (baseUrl: string, type: ResourceType['name'], id: string): string =>
+  `${baseUrl}/${type}s/${id}`;
+
+const references = (baseUrl: string, to: ResourceType['name'], type: string, links: Link[]): JsonObject[] =>
+  links.map(({ id, name }) => ({
+    value: id,
+    display: name ?? undefined,
+    $ref: locationOf(baseUrl, to, id),
+    type,
+  }));
+
+/** In the schema's order, and without what an extension no longer declares. */
+function declared(parent: Attribute, source: JsonObject, result: JsonObject = {}): JsonObject {
+  for (const attribute of parent.children.values()) {
+    const stored = Object.hasOwn(source, attribute.name) ? source[attribute.name] : undefined;
+    const value = isObject(stored) ? declared(attribute, stored) : stored;
+    if (!isEmpty(value)) result[attribute.name] = value;
+  }
+  return result;
+}
+
+export function render(
+  baseUrl: string,
+  type: ResourceType,
+  stored: StoredResource,
+  projection: Projection,
+): JsonObject {
+  const { id, document } = stored;
+  const resource = declared(type.root, document, { schemas: [], id });
+  if (type.name === 'Group') resource.members = references(baseUrl, 'User', 'User', stored.members ?? []);
+  else {
+    if (document.active !== null) resource.active = stored.active;
+    resource.groups = references(baseUrl, 'Group', 'direct', stored.groups ?? []);
+  }
+  resource.meta = {
+    resourceType: type.name,
+    created: stored.createdAt.toISOString(),
+    lastModified: stored.updatedAt.toISOString(),
+    location: locationOf(baseUrl, type.name, id),
+    version: entityTag(stored),
+  };
+  const shown = project(projection, type.root, resource);
+  shown.schemas = [type.schema.id, ...type.extensions.map(({ id }) => id).filter((urn) => urn in shown)];
+  return shown;
+}
