@@ -1,2 +1,3 @@
+export type { JsonSchema } from './schemas.js';
 export * from './document.js';
 export * from './openapi.module.js';
