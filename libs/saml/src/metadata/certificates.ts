@@ -35,7 +35,7 @@ export function describeCertificate(pem: string): Certificate {
 /** The base64 between the PEM lines, on one line. */
 export const certificateBody = (pem: string): string => x509Of(pem).raw.toString('base64');
 
-/** Some IdPs' exports encode the whole PEM text once more, which OpenSSL reads as well as DER. */
+/** Some exports encode the whole PEM text once more, which OpenSSL reads as well as DER. */
 function readCertificate(base64: string, position: string): Certificate {
   try {
     const certificate = new X509Certificate(Buffer.from(base64, 'base64'));
@@ -50,10 +50,20 @@ function readCertificate(base64: string, position: string): Certificate {
   }
 }
 
+/** With no PEM lines, only the length in each one's DER header shows where the next begins. */
+function splitBare(text: string): string[] {
+  const blocks: string[] = [];
+  for (let rest = text.replace(/[^\w+/=]/g, ''); /^MI[\w+/]{6}/.test(rest);) {
+    const bytes = 4 + Buffer.from(rest.slice(0, 8), 'base64').readUInt16BE(2);
+    blocks.push(rest.slice(0, Math.ceil((bytes * 4) / 3)));
+    rest = rest.slice(Math.ceil((bytes * 4) / 3)).replace(/^=+/, '');
+  }
+  return blocks.length ? blocks : [text];
+}
+
 function splitBlocks(text: string): string[] {
   const parts = text.split(PEM_LINE);
-  // Without PEM lines, only the padding or an empty line before a new DER header shows where one ends.
-  if (parts.length === 1) return text.split(/(?<==|\n[ \t\r]{0,80}\n)(?=\s{0,80}MI[A-Za-z0-9])/);
+  if (parts.length === 1) return splitBare(text);
   if (parts.length % 2 === 0) {
     throw failSaml('invalid_certificate', 'A certificate lacks its BEGIN or END line. Copy all of it.');
   }

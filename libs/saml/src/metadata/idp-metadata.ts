@@ -84,7 +84,7 @@ function signingCertificates(role: Element): string[] {
   const texts = children(role, METADATA, 'KeyDescriptor')
     .filter((key) => attribute(key, 'use') !== 'encryption')
     .map((key) => textOf(descendants(key, 'X509Certificate')[0]));
-  const distinct = [...new Set(texts)].filter(Boolean).slice(0, 2 * MAX_CERTIFICATES);
+  const distinct = [...new Set(texts)].filter(Boolean).slice(0, 4 * MAX_CERTIFICATES);
   try {
     return distinctCertificates(distinct.flatMap(parseCertificates)).map(({ pem }) => pem);
   } catch (error) {

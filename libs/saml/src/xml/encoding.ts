@@ -3,6 +3,8 @@ import { Rejection } from '../checks/check.js';
 import { malformed } from './scan.js';
 
 const DECLARES_LATIN1 = /^<\?xml[^>]*encoding=["'](iso-8859-1|windows-1252)["']/i;
+/** In a form body, or in a browser's list of a request's fields. */
+const FIELD = /SAMLResponse[=:](.*?)(?:&|RelayState[=:]|$)/s;
 
 export function decodeXml(bytes: Buffer): string {
   const encoding = DECLARES_LATIN1.exec(bytes.toString('latin1', 0, 100))?.[1] ?? 'utf-8';
@@ -26,5 +28,5 @@ export function decodeBase64(text: string): Buffer {
 export function decodePasted(pasted: string): string {
   const text = pasted.trim().replace(/^"([^"]*)"$/, '$1');
   if (text.startsWith('<')) return text;
-  return decodeXml(decodeBase64(/(?:^|&)SAMLResponse[=:]([^&]*)/.exec(text)?.[1] ?? text));
+  return decodeXml(decodeBase64(FIELD.exec(text)?.[1] ?? text));
 }

@@ -5,6 +5,7 @@ import type { XmlLimits } from '../limits.js';
 const MAX_TAG_ATTRIBUTES = 64;
 const MAX_VALUE_LENGTH = 2048;
 const MAX_NAMESPACE_LENGTH = 256;
+const MAX_NAMESPACES_IN_SCOPE = 48;
 
 const NAME = /[^\s<>/="']+/y;
 const ATTRIBUTE = /\s+([^\s<>/="']+)\s*=\s*("[^"<]*"|'[^'<]*')/y;
@@ -27,7 +28,7 @@ export function limit(count: number, most: number, what: string): void {
  * silently repair, such as tags that do not pair up.
  */
 class Scan {
-  private readonly open: string[] = [];
+  private readonly open: { name: string; namespaces: number }[] = [];
   private at = 0;
   private nodes = 0;
   private attributes = 0;
@@ -49,7 +50,7 @@ class Scan {
       if (next === '!' || next === '?') this.section();
       else this.startTag();
     }
-    if (this.open.length) throw malformed(`a document that is cut off inside <${this.open.at(-1)}>`);
+    if (this.open.length) throw malformed(`a document that is cut off inside <${this.open.at(-1)?.name}>`);
     if (!this.hasRoot) throw malformed('no element');
   }
 
@@ -76,9 +77,12 @@ class Scan {
     this.hasRoot = true;
     this.at += 1;
     const name = this.take(NAME)?.[0];
+    let namespaces = this.open.at(-1)?.namespaces ?? 0;
     for (let count = 1, match; (match = this.take(ATTRIBUTE)); count++) {
       const [, key = '', quoted = ''] = match;
-      const most = key.startsWith('xmlns') ? MAX_NAMESPACE_LENGTH : MAX_VALUE_LENGTH;
+      const isNamespace = key.startsWith('xmlns');
+      if (isNamespace) limit(++namespaces, MAX_NAMESPACES_IN_SCOPE, 'namespaces in scope');
+      const most = isNamespace ? MAX_NAMESPACE_LENGTH : MAX_VALUE_LENGTH;
       limit(quoted.length - 2, most, 'characters in an XML attribute');
       limit(count, MAX_TAG_ATTRIBUTES, 'XML attributes on an element');
       limit(++this.attributes, this.limits.attributes, 'XML attributes');
@@ -86,13 +90,13 @@ class Scan {
     const end = this.take(TAG_END)?.[0];
     if (!name || !end) throw this.fault('a broken or unfinished tag');
     limit(this.open.length + 1, this.limits.depth, 'levels of nesting');
-    if (!end.endsWith('/>')) this.open.push(name);
+    if (!end.endsWith('/>')) this.open.push({ name, namespaces });
   }
 
   private endTag(): void {
     this.at += 2;
     const name = this.take(NAME)?.[0];
-    if (!name || name !== this.open.pop() || this.take(TAG_END)?.[0].trim() !== '>') {
+    if (!name || name !== this.open.pop()?.name || this.take(TAG_END)?.[0].trim() !== '>') {
       throw this.fault('an end tag that is broken or matches no start tag');
     }
   }
