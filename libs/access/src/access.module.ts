@@ -6,7 +6,7 @@ import { Grants } from './credentials/grants.js';
 import { PortalLinksController } from './credentials/portal-links.controller.js';
 import { AccessGuard } from './guard/access.guard.js';
 import { Authenticator } from './guard/authenticator.js';
-import { authenticateBeforeBody } from './guard/early-authentication.js';
+import { hookAdminRoutes } from './guard/route-hooks.js';
 import { FailedAttempts } from './guard/failed-attempts.js';
 import { BrowserEntry } from './sessions/browser-entry.js';
 import { SessionCookie } from './sessions/session-cookie.js';
@@ -28,6 +28,6 @@ import { Sessions } from './sessions/sessions.js';
 })
 export class AccessModule {
   constructor({ httpAdapter }: HttpAdapterHost, authenticator: Authenticator) {
-    authenticateBeforeBody(httpAdapter.getInstance<FastifyInstance>(), authenticator);
+    hookAdminRoutes(httpAdapter.getInstance<FastifyInstance>(), authenticator);
   }
 }

@@ -1,14 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { Caller } from '#libs/api';
 import { Database } from '#libs/database';
 import { fail } from '#libs/failures';
 import { EVENT_JSON, type PlacedEvent } from './event-rows.js';
-import type { EventPage, EventQuery, FeedEvent } from './feed-schemas.js';
+import type { EventPage, EventQuery } from './feed-schemas.js';
 import { LAST_POSITION, Sequencer } from './sequencer.js';
-
-/** The operator's API keys are none of a customer's business. */
-const forPortal = (event: FeedEvent): FeedEvent =>
-  event.actor.type === 'api_key' ? { ...event, actor: { type: 'operator' } } : event;
 
 @Injectable()
 export class EventFeed {
@@ -17,14 +12,13 @@ export class EventFeed {
     private readonly sequencer: Sequencer,
   ) {}
 
-  /** A page of the feed, which by then holds every event committed before the call. Pass the caller on a portal's route. */
-  async read(query: EventQuery, caller?: Caller): Promise<EventPage> {
+  /** A page of the feed, which by then holds every event committed before the call. */
+  async read(query: EventQuery): Promise<EventPage> {
     const { order, limit, cursor = '0' } = query;
     await this.sequencer.catchUp();
-    const portal = caller?.organizationId;
-    const rows = await this.select(portal ? { ...query, organizationId: portal } : query);
+    const rows = await this.select(query);
     const page = rows.slice(0, limit);
-    const data = page.map(({ event }) => (portal ? forPortal(event) : event));
+    const data = page.map(({ event }) => event);
     const last = page.at(-1)?.position;
     if (order === 'desc') return { data, nextCursor: last && rows.length > limit ? last : null };
     if (!last) await this.refuseIfAhead(cursor);
