@@ -90,7 +90,12 @@ export const passed = (name: string, expected: unknown, received: unknown = expe
 
 export type FailedCheck = OidcCheck & { code: OidcRefusalCode; fix: string };
 
-export const failed = (name: string, code: OidcRefusalCode, expected: unknown, received: unknown): FailedCheck => ({
+export const failed = (
+  name: string,
+  code: OidcRefusalCode,
+  expected: unknown,
+  received: unknown,
+): FailedCheck => ({
   ...passed(name, expected, received ?? 'nothing'),
   ok: false,
   code,

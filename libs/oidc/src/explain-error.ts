@@ -17,11 +17,15 @@ interface Cause {
 
 function causesOf(error: unknown): Cause[] {
   const causes: Cause[] = [];
-  for (let cause = error as Cause | undefined; cause && causes.length < 5; cause = cause.cause) causes.push(cause);
+  for (let cause = error as Cause | undefined; cause && causes.length < 5; cause = cause.cause)
+    causes.push(cause);
   return causes;
 }
 
-function explainClaim({ claim = '', claims = {} }: Cause, { issuer, clientId }: OidcProviderSettings): FailedCheck {
+function explainClaim(
+  { claim = '', claims = {} }: Cause,
+  { issuer, clientId }: OidcProviderSettings,
+): FailedCheck {
   const value = claims[claim];
   if (claim === 'iss') return failed('issuer', 'wrong_issuer', issuer, value);
   if (claim === 'aud' || claim === 'azp') return failed('audience', 'wrong_audience', clientId, value);
@@ -31,8 +35,13 @@ function explainClaim({ claim = '', claims = {} }: Cause, { issuer, clientId }: 
   return failed('id_token', 'malformed_response', `a valid ${claim} claim`, value);
 }
 
-const quote = ({ error, error_description: description }: { error?: string; error_description?: string }): string =>
-  [error, description].filter(Boolean).join(': ');
+const quote = ({
+  error,
+  error_description: description,
+}: {
+  error?: string;
+  error_description?: string;
+}): string => [error, description].filter(Boolean).join(': ');
 
 /** Turns what openid-client threw during a step into the check that failed. */
 export function explainError(
@@ -40,8 +49,10 @@ export function explainError(
   error: unknown,
   settings: OidcProviderSettings,
 ): FailedCheck {
-  if (error instanceof AuthorizationResponseError) return failed('authorization', 'idp_error', 'a code', quote(error));
-  if (error instanceof ResponseBodyError) return failed(step, 'code_exchange_failed', 'an ID token', quote(error));
+  if (error instanceof AuthorizationResponseError)
+    return failed('authorization', 'idp_error', 'a code', quote(error));
+  if (error instanceof ResponseBodyError)
+    return failed(step, 'code_exchange_failed', 'an ID token', quote(error));
   if (error instanceof WWWAuthenticateChallengeError) {
     const challenge = quote(error.cause[0]?.parameters ?? {});
     return failed(step, 'code_exchange_failed', 'an ID token', challenge || `status ${error.status}`);

@@ -90,7 +90,8 @@ export class RelyingParty {
     { sub }: client.IDToken,
   ): Promise<{ claims: Record<string, unknown>; checks: OidcCheck[] }> {
     const endpoint = configuration.serverMetadata().userinfo_endpoint;
-    if (!endpoint || String(endpoint).startsWith('https://graph.microsoft.com/')) return { claims: {}, checks: [] };
+    if (!endpoint || String(endpoint).startsWith('https://graph.microsoft.com/'))
+      return { claims: {}, checks: [] };
     const expected = 'more claims, if the IdP has any';
     try {
       const claims = await client.fetchUserInfo(configuration, token, sub);

@@ -27,6 +27,9 @@ export const signIn = sqlMigration(
   );
   create unique index on signing_keys (status) where status <> 'retired';
 
+  create index connections_by_acs_path on connections
+    using hash (rtrim(substring(saml ->> 'acsUrl' from '://[^/?]*([^?]*)'), '/'));
+
   -- A request that a browser has carried to an IdP.
   create table sign_in_attempts (
     id text collate "C" primary key,

@@ -2,7 +2,13 @@ import { Controller } from '@nestjs/common';
 import { z } from 'zod';
 import { defineRoute, Endpoint, pageOf, pageQuery, Parsed, type Input, type Output } from '#libs/api';
 import { Apps } from './apps.js';
-import { appPatchSchema, appSchema, appWithSecretSchema, newAppSchema, secretRotationSchema } from './schemas.js';
+import {
+  appPatchSchema,
+  appSchema,
+  appWithSecretSchema,
+  newAppSchema,
+  secretRotationSchema,
+} from './schemas.js';
 
 const shared = { tag: 'Apps', access: 'operator' } as const;
 

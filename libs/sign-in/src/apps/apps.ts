@@ -42,7 +42,11 @@ export class Apps {
 
   async list({ limit, cursor }: PageQuery): Promise<Page<AppView>> {
     const where = cursor ? { id: MoreThan(cursor) } : {};
-    const apps = await this.database.manager.find(AppEntity, { where, order: { id: 'ASC' }, take: limit + 1 });
+    const apps = await this.database.manager.find(AppEntity, {
+      where,
+      order: { id: 'ASC' },
+      take: limit + 1,
+    });
     return toPage(apps.map(toView), limit);
   }
 

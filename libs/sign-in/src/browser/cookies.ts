@@ -30,8 +30,9 @@ export class Cookies {
     return this.read(visit).find(([name]) => name === this.sessionName)?.[1];
   }
 
-  setSession(value: string, expiresAt: Date): string {
-    return this.write(this.sessionName, value, Math.ceil((expiresAt.getTime() - Date.now()) / 1000), 'Lax');
+  /** It lasts until the browser closes. The database alone says whether its session does. */
+  setSession(value: string): string {
+    return this.write(this.sessionName, value, undefined, 'Lax');
   }
 
   clearSession(): string {
@@ -50,7 +51,10 @@ export class Cookies {
       randomSecret(),
     ];
     // None lets it arrive with the IdP's POST, which saves a redirect; browsers allow that on https only.
-    return { hash: hashToken(value), cookie: this.write(name, value, BROWSER_SECONDS, this.secure ? 'None' : 'Lax') };
+    return {
+      hash: hashToken(value),
+      cookie: this.write(name, value, BROWSER_SECONDS, this.secure ? 'None' : 'Lax'),
+    };
   }
 
   private browserCookies(visit: Visit): [string, string][] {
@@ -61,7 +65,8 @@ export class Cookies {
     return [...(headers.cookie ?? '').matchAll(COOKIE)].map(([, name = '', value = '']) => [name, value]);
   }
 
-  private write(name: string, value: string, seconds: number, sameSite: 'Lax' | 'None'): string {
-    return `${name}=${value}; Path=/; Max-Age=${seconds}; HttpOnly; SameSite=${sameSite}${this.secure ? '; Secure' : ''}`;
+  private write(name: string, value: string, seconds: number | undefined, sameSite: 'Lax' | 'None'): string {
+    const maxAge = seconds === undefined ? '' : `; Max-Age=${seconds}`;
+    return `${name}=${value}; Path=/${maxAge}; HttpOnly; SameSite=${sameSite}${this.secure ? '; Secure' : ''}`;
   }
 }

@@ -1,6 +1,15 @@
 import { Controller } from '@nestjs/common';
 import { z } from 'zod';
-import { defineRoute, Endpoint, idSchema, pageOf, Parsed, timeSchema, type Input, type Output } from '#libs/api';
+import {
+  defineRoute,
+  Endpoint,
+  idSchema,
+  pageOf,
+  Parsed,
+  timeSchema,
+  type Input,
+  type Output,
+} from '#libs/api';
 import { SigningKeys } from './signing-keys.js';
 
 const keys = pageOf(

@@ -131,7 +131,9 @@ export class SigningKeys implements OnModuleInit {
     const rows = await this.database.query<Row>(ALL);
     const missing = ['current', 'next'].filter((status) => !rows.some((row) => row.status === status));
     if (!missing.length) return rows;
-    await Promise.all(missing.map(async (status) => this.database.query(ADD, [newId(), status, await this.generate()])));
+    await Promise.all(
+      missing.map(async (status) => this.database.query(ADD, [newId(), status, await this.generate()])),
+    );
     return this.database.query<Row>(ALL);
   }
 

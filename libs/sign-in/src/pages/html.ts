@@ -5,7 +5,8 @@ export class Html {
 
 type Part = string | Html | Html[] | false | null | undefined;
 
-const escape = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+const escape = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 function render(part: Part): string {
   if (Array.isArray(part)) return part.map(render).join('');
@@ -17,4 +18,6 @@ export const html = (literals: TemplateStringsArray, ...parts: Part[]): Html =>
   new Html(literals.reduce((markup, literal, index) => markup + render(parts[index - 1]) + literal));
 
 export const hiddenFields = (fields: Record<string, string>): Html[] =>
-  Object.entries(fields).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`);
+  Object.entries(fields).map(
+    ([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`,
+  );

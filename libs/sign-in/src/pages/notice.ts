@@ -19,11 +19,17 @@ export function noticePage({ status, title, paragraphs, link, code, reference }:
     title,
     html`${paragraphs.map((text) => html`<p>${text}</p>`)}
     ${link && html`<a class="button" href="${link.url}">${link.label}</a>`}
-    ${code &&
-    html`<dl>
-      <dt>Code</dt>
-      <dd><code id="code">${code}</code></dd>
-      ${reference && html`<dt>Reference</dt><dd><code id="reference">${reference}</code></dd>`}
-    </dl>`}`,
+    ${
+      code &&
+      html`<dl>
+        <dt>Code</dt>
+        <dd><code id="code">${code}</code></dd>
+        ${
+          reference &&
+          html`<dt>Reference</dt>
+            <dd><code id="reference">${reference}</code></dd>`
+        }
+      </dl>`
+    }`,
   );
 }

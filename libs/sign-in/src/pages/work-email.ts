@@ -19,8 +19,17 @@ export function workEmailPage({ appName, action, email }: WorkEmailForm): Answer
     html`<p class="muted">Your work email tells us where your organization signs you in.</p>
       <form method="post" action="${action}">
         <label for="email">Work email</label>
-        <input id="email" name="email" type="email" value="${email}" autocomplete="email" maxlength="320" required autofocus
-          ${email !== undefined && html`aria-invalid="true" aria-describedby="problem"`} />
+        <input
+          id="email"
+          name="email"
+          type="email"
+          value="${email}"
+          autocomplete="email"
+          maxlength="320"
+          required
+          autofocus
+          ${email !== undefined && html`aria-invalid="true" aria-describedby="problem"`}
+        />
         ${email !== undefined && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
         <button type="submit">Continue</button>
       </form>`,

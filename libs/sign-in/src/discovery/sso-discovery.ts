@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import { idSchema } from '#libs/api';
+import { Routing } from '#libs/connections';
+import { Database } from '#libs/database';
+import { found } from '#libs/failures';
+import { Settings } from '#libs/settings';
+import { launchUrl } from '../apps/launch.js';
+import { findClient, launchableClients } from '../apps/look-up.js';
+import { withQuery } from '../browser/answer.js';
+import { PATHS } from '../provider/paths.js';
+
+export const ssoQuestionSchema = z.strictObject({
+  email: z.string().trim().max(320).includes('@', 'Expected an email address'),
+  appId: idSchema
+    .optional()
+    .describe('Whose `initiateLoginUri` to use. Default: the oldest app that has one.'),
+});
+
+export const ssoAnswerSchema = z
+  .object({
+    ssoRequired: z.boolean().describe('The domain enforces SSO, and the address is not exempt.'),
+    connectionId: idSchema.nullable().describe('Set whenever a verified domain routes the address.'),
+    organizationId: idSchema.nullable(),
+    redirectUrl: z
+      .string()
+      .nullable()
+      .describe(
+        "The app's `initiateLoginUri`; without one, the authorization endpoint, to which the app adds its own parameters.",
+      ),
+  })
+  .meta({ id: 'SsoDiscovery' });
+
+/** Tells an application, before it takes a password, whether the address must use single sign-on. */
+@Injectable()
+export class SsoDiscovery {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly routing: Routing,
+  ) {}
+
+  async discover({
+    email,
+    appId,
+  }: z.output<typeof ssoQuestionSchema>): Promise<z.output<typeof ssoAnswerSchema>> {
+    const named = appId === undefined ? undefined : found(await findClient(this.database, appId), 'app');
+    const route = await this.routing.byEmail(this.database, email);
+    if (!route) return { ssoRequired: false, connectionId: null, organizationId: null, redirectUrl: null };
+
+    const { enforced, connectionId, organizationId } = route;
+    const issuer = this.settings.publicUrl;
+    const app = named ?? (await launchableClients(this.database))[0];
+    const redirectUrl = app?.initiateLoginUri
+      ? launchUrl(app.initiateLoginUri, { issuer, connection: { id: connectionId }, email })
+      : withQuery(issuer + PATHS.authorization, { connection: connectionId, login_hint: email });
+    return { ssoRequired: enforced, connectionId, organizationId, redirectUrl };
+  }
+}

@@ -1,0 +1,103 @@
+import { Controller, Get, Param, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { ProblemFilter, Protocol, sendProblem } from '#libs/api';
+import { fail, found } from '#libs/failures';
+import { MAX_FORM_BYTES, SamlMessages } from '#libs/saml';
+import { send } from '../browser/answer.js';
+import { toVisit, Visiting, type Visit } from '../browser/visit.js';
+import { SamlLogout } from '../logout/saml-logout.js';
+import { FailurePageFilter } from '../pages/failure.js';
+import { EXPIRED_PAGE } from '../pages/refusal.js';
+import { PATHS } from '../provider/paths.js';
+import { Doors } from './doors.js';
+import { OidcSignIn } from './oidc-sign-in.js';
+import { SamlSignIn } from './saml-sign-in.js';
+
+const [ACS, SLO] = ['/saml/:id/acs', '/saml/:id/slo'];
+const ANY_OTHER = '/*';
+
+const pathOf = ({ url }: FastifyRequest): string => url.split('?', 1)[0] ?? '';
+
+/** Where IdPs send a browser back. */
+@Protocol()
+@Controller()
+@UseFilters(FailurePageFilter)
+export class IdpController {
+  constructor(
+    { httpAdapter }: HttpAdapterHost,
+    private readonly doors: Doors,
+    private readonly messages: SamlMessages,
+    private readonly saml: SamlSignIn,
+    private readonly oidc: OidcSignIn,
+    private readonly logouts: SamlLogout,
+  ) {
+    httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', (route) => {
+      if (route.method === 'POST' && [ACS, SLO, ANY_OTHER, '*'].includes(route.url))
+        route.bodyLimit = MAX_FORM_BYTES;
+    });
+  }
+
+  @Get('/saml/:id/metadata')
+  @UseFilters(ProblemFilter)
+  async metadata(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
+    const { sp } = found((await this.doors.find('saml', id))?.saml, 'SAML connection');
+    const headers = { 'content-type': 'application/samlmetadata+xml; charset=utf-8' };
+    send(reply, { status: 200, headers, body: await this.messages.metadata(sp) });
+  }
+
+  /** A kept `acsUrl` may have the form of Kedge's own. */
+  @Post(ACS)
+  async consume(
+    @Param('id') id: string,
+    @Req() request: FastifyRequest,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const visit = toVisit(request);
+    const connection =
+      (await this.doors.find('saml', id)) ?? (await this.doors.byAcsPath(pathOf(request), visit));
+    send(reply, await this.saml.consume(found(connection, 'SAML connection'), visit));
+  }
+
+  @Post(ANY_OTHER)
+  async consumeAtKeptUrl(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const visit = toVisit(request);
+    const connection = await this.doors.byAcsPath(pathOf(request), visit);
+    if (connection) send(reply, await this.saml.consume(connection, visit));
+    else sendProblem(reply, fail('not_found', 'There is no such route.'));
+  }
+
+  /** Reached by the address bar or a bookmark, after the POST. */
+  @Get(ACS)
+  reopen(@Res() reply: FastifyReply): void {
+    send(reply, EXPIRED_PAGE);
+  }
+
+  @Get(PATHS.finish)
+  async finish(@Visiting() visit: Visit, @Res() reply: FastifyReply): Promise<void> {
+    send(reply, await this.saml.finish(visit));
+  }
+
+  @Get(SLO)
+  async logOut(@Param('id') id: string, @Visiting() visit: Visit, @Res() reply: FastifyReply): Promise<void> {
+    send(reply, await this.logouts.receive(await this.doors.get('saml', id), visit));
+  }
+
+  @Post(SLO)
+  async logOutByForm(
+    @Param('id') id: string,
+    @Visiting() visit: Visit,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    send(reply, await this.logouts.receive(await this.doors.get('saml', id), visit));
+  }
+
+  @Get('/oidc/:id/callback')
+  async callback(
+    @Param('id') id: string,
+    @Visiting() visit: Visit,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    send(reply, await this.oidc.callback(await this.doors.get('oidc', id), visit));
+  }
+}

@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import { ConnectionReader, type Connection } from '#libs/connections';
+import { Database } from '#libs/database';
+import { found } from '#libs/failures';
+import { RelyingParty, type OidcRefused, type OidcRequest } from '#libs/oidc';
+import { Vault } from '#libs/secrets';
+import { redirect, type Answer } from '../browser/answer.js';
+import { Cookies } from '../browser/cookies.js';
+import { parametersOf, type Visit } from '../browser/visit.js';
+import { Refusals } from '../refusals/refusals.js';
+import { Admission } from './admission.js';
+import { answerAttempt, explainUnanswerable, type IdpRequest } from './attempts.js';
+import { passing } from './checks.js';
+import { RateLimits } from './rate-limits.js';
+
+/** Sign-in at a customer's OpenID provider, around what libs/oidc verifies: the state and the browser. */
+@Injectable()
+export class OidcSignIn {
+  constructor(
+    private readonly database: Database,
+    private readonly vault: Vault,
+    private readonly connections: ConnectionReader,
+    private readonly relyingParty: RelyingParty,
+    private readonly cookies: Cookies,
+    private readonly limits: RateLimits,
+    private readonly refusals: Refusals,
+    private readonly admission: Admission,
+  ) {}
+
+  async request(connection: Connection, { id, ...options }: IdpRequest): Promise<Answer | OidcRefused> {
+    const result = await this.relyingParty.authorizationUrl(
+      found(this.requestOf(connection, id), 'IdP'),
+      options,
+    );
+    return result.ok ? redirect(result.url) : result;
+  }
+
+  async callback(connection: Connection, visit: Visit): Promise<Answer> {
+    this.limits.admit('answer', connection.id);
+    const state = parametersOf(visit).get('state');
+    const attempt = await answerAttempt(this.database, state, connection.id);
+    if (!attempt) {
+      return this.refusals.refuse({
+        connection,
+        ...(await explainUnanswerable(this.database, state, connection.id)),
+      });
+    }
+    if (!this.cookies.browserHashes(visit).includes(attempt.browserHash)) {
+      return this.refusals.refuse({ connection, refusal: 'browser_mismatch', attempt });
+    }
+    const request = this.requestOf(connection, attempt.id);
+    if (!request) return this.refusals.refuse({ connection, refusal: 'connection_not_ready', attempt });
+
+    const result = await this.relyingParty.verify(request, visit.query, connection.policy.anchor.signIn);
+    const matched = passing({ checks: [] }, 'unknown_request', 'replayed_response', 'browser_mismatch');
+    const checks = [...matched.checks, ...result.checks];
+    if (!result.ok)
+      return this.refusals.refuse({ connection, refusal: result.refusal, evidence: { checks }, attempt });
+    const { subject, ...claims } = result.identity;
+    const signIn = { checks, identity: { nameId: subject, nameIdFormat: null, ...claims }, saml: null };
+    return this.admission.conclude((tx) => this.admission.admitRequested(tx, connection, signIn, attempt));
+  }
+
+  /** The nonce and the PKCE verifier are derived from the state with a secret key, so neither is stored. */
+  private requestOf(connection: Connection, state: string): OidcRequest | undefined {
+    const settings = this.connections.oidcSettings(connection);
+    if (!settings || !connection.oidc) return undefined;
+    return {
+      settings,
+      state,
+      redirectUri: connection.oidc.redirectUri,
+      nonce: this.vault.keyedHash('upstream-nonce', state),
+      codeVerifier: this.vault.keyedHash('upstream-code-verifier', state),
+    };
+  }
+}

@@ -1,0 +1,193 @@
+import { Injectable } from '@nestjs/common';
+import { ConnectionReader, type Connection } from '#libs/connections';
+import { Database, type Transaction } from '#libs/database';
+import { found } from '#libs/failures';
+import { SamlMessages, SamlVerifier, type VerifiedAssertion } from '#libs/saml';
+import { Vault } from '#libs/secrets';
+import { Settings } from '#libs/settings';
+import { chooseApp } from '../apps/launch.js';
+import { launchableClients } from '../apps/look-up.js';
+import { redirect, withQuery, type Answer } from '../browser/answer.js';
+import { Cookies, randomSecret } from '../browser/cookies.js';
+import { parametersOf, type Visit } from '../browser/visit.js';
+import { EXPIRED_PAGE } from '../pages/refusal.js';
+import { toIdp } from '../pages/to-idp.js';
+import { PATHS } from '../provider/paths.js';
+import type { FlowRefusalCode } from '../refusals/codes.js';
+import { Refusals } from '../refusals/refusals.js';
+import { evidenceOfRefused, identityOf } from '../report/findings.js';
+import { Admission, type Conclusion, type VerifiedSignIn } from './admission.js';
+import {
+  answerAttempt,
+  explainUnanswerable,
+  findAttempt,
+  redeemTicket,
+  type Attempt,
+  type IdpRequest,
+  type Parked,
+} from './attempts.js';
+import { passing } from './checks.js';
+import { RateLimits } from './rate-limits.js';
+import { useOnce } from './used-messages.js';
+
+const PARKED_PURPOSE = 'parked-sign-in';
+
+interface ParkedAnswer {
+  signIn: VerifiedSignIn;
+  /** Who vouched for it. The connection may be given another IdP meanwhile. */
+  idpIdentity: string | null;
+}
+
+interface Arrival {
+  connection: Connection;
+  assertion: VerifiedAssertion;
+  signIn: VerifiedSignIn;
+}
+
+/** The Web Browser SSO profile, around what libs/saml verifies: the request, the replay and the browser. */
+@Injectable()
+export class SamlSignIn {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly vault: Vault,
+    private readonly connections: ConnectionReader,
+    private readonly messages: SamlMessages,
+    private readonly verifier: SamlVerifier,
+    private readonly cookies: Cookies,
+    private readonly limits: RateLimits,
+    private readonly refusals: Refusals,
+    private readonly admission: Admission,
+  ) {}
+
+  async request({ saml }: Connection, { id, forceLogin }: IdpRequest): Promise<Answer> {
+    const { idp, sp } = found(saml, 'SAML connection');
+    const request = {
+      idp: found(idp, 'IdP'),
+      sp,
+      id,
+      relayState: id,
+      forceAuthn: forceLogin,
+      now: new Date(),
+    };
+    return toIdp(await this.messages.authnRequest(request));
+  }
+
+  /** The assertion consumer service. */
+  async consume(connection: Connection, visit: Visit): Promise<Answer> {
+    this.limits.admit('answer', connection.id);
+    const { idp, sp } = found(connection.saml, 'SAML connection');
+    if (!idp) return this.refusals.refuse({ connection, refusal: 'connection_not_ready' });
+    const form = parametersOf(visit);
+    const [samlResponse, relayState] = [form.get('SAMLResponse') ?? '', form.get('RelayState')];
+    const result = await this.verifier.verify(connection.organizationId, {
+      samlResponse,
+      idp,
+      sp,
+      now: new Date(),
+    });
+    if (!result.ok) {
+      // RelayState is unsigned: it says whom to tell of a refusal, and never which request is answered.
+      const attempt = await findAttempt(this.database, relayState, connection.id);
+      return this.refusals.refuse({
+        connection,
+        refusal: result.refusal,
+        evidence: evidenceOfRefused(result),
+        attempt,
+      });
+    }
+
+    const { checks, assertion } = result;
+    const { nameId, sessionIndex } = assertion;
+    const signIn = { checks, identity: identityOf(assertion), saml: nameId && { nameId, sessionIndex } };
+    const arrival = { connection, assertion, signIn };
+    return this.admission.conclude((tx) =>
+      assertion.inResponseTo
+        ? this.takeRequested(tx, arrival, visit)
+        : this.takeUnrequested(tx, arrival, relayState),
+    );
+  }
+
+  /**
+   * Where a parked answer's browser comes back, this time with its cookies. The cookie shows that it started the
+   * sign-in and the ticket that it posted the response, so neither can be done by someone else.
+   */
+  finish(visit: Visit): Promise<Answer> {
+    const parameters = parametersOf(visit);
+    const id = parameters.get('request');
+    return this.admission.conclude(async (tx) => {
+      const redeemed = await redeemTicket(tx, id, parameters.get('ticket') ?? '');
+      const attempt = redeemed ?? (await findAttempt(tx, id));
+      const connection = attempt && (await this.connections.find(tx, attempt.connectionId));
+      if (!connection) return EXPIRED_PAGE;
+      if (!redeemed) {
+        this.limits.admit('finish', connection.id);
+        return this.refusals.refuseIn(tx, { connection, refusal: 'replayed_response', attempt });
+      }
+      const { signIn, idpIdentity } = JSON.parse(
+        this.vault.open(PARKED_PURPOSE, redeemed.sealedAnswer),
+      ) as ParkedAnswer;
+      if (idpIdentity !== connection.idpIdentity) {
+        return this.refusals.refuseIn(tx, { connection, refusal: 'unknown_request', attempt });
+      }
+      return this.admitInBrowser(tx, connection, signIn, redeemed, this.cookies.browserHashes(visit));
+    });
+  }
+
+  private async takeRequested(
+    tx: Transaction,
+    { connection, assertion, signIn }: Arrival,
+    visit: Visit,
+  ): Promise<Conclusion> {
+    const id = assertion.inResponseTo;
+    const matched = passing(signIn, 'unknown_request', 'replayed_response');
+    // The IdP's POST is cross-site, so it may come without cookies. The answer then waits for a GET that has them.
+    const browserHashes = this.cookies.browserHashes(visit);
+    const parked = browserHashes.length
+      ? undefined
+      : this.park({ signIn: matched, idpIdentity: connection.idpIdentity });
+    const [firstUse, attempt] = await Promise.all([
+      useOnce(tx, connection, assertion),
+      answerAttempt(tx, id, connection.id, parked),
+    ]);
+    if (!attempt || !firstUse) {
+      const reason = await explainUnanswerable(tx, id, connection.id);
+      const refusal = firstUse ? reason.refusal : 'replayed_response';
+      return this.refusals.refuseIn(tx, { connection, refusal, attempt: reason.attempt, evidence: signIn });
+    }
+    return parked
+      ? redirect(withQuery(this.settings.publicUrl + PATHS.finish, { request: id, ticket: parked.ticket }))
+      : this.admitInBrowser(tx, connection, matched, attempt, browserHashes);
+  }
+
+  private async takeUnrequested(
+    tx: Transaction,
+    { connection, assertion, signIn }: Arrival,
+    relayState: string | null,
+  ): Promise<Conclusion> {
+    const refuse = (refusal: FlowRefusalCode): Promise<Answer> =>
+      this.refusals.refuseIn(tx, { connection, refusal, evidence: signIn, flow: 'idp' });
+    if (!connection.saml?.allowIdpInitiated) return refuse('idp_initiated_not_allowed');
+    const [firstUse, apps] = await Promise.all([useOnce(tx, connection, assertion), launchableClients(tx)]);
+    if (!firstUse) return refuse('replayed_response');
+    const handover = chooseApp(apps, relayState);
+    if (!handover) return refuse('no_application');
+    return this.admission.admitUnrequested(tx, connection, passing(signIn, 'replayed_response'), handover);
+  }
+
+  private admitInBrowser(
+    tx: Transaction,
+    connection: Connection,
+    signIn: VerifiedSignIn,
+    attempt: Attempt,
+    browserHashes: string[],
+  ): Promise<Conclusion> {
+    return browserHashes.includes(attempt.browserHash)
+      ? this.admission.admitRequested(tx, connection, passing(signIn, 'browser_mismatch'), attempt)
+      : this.refusals.refuseIn(tx, { connection, refusal: 'browser_mismatch', evidence: signIn, attempt });
+  }
+
+  private park(answer: ParkedAnswer): Parked {
+    return { ticket: randomSecret(), sealedAnswer: this.vault.seal(PARKED_PURPOSE, JSON.stringify(answer)) };
+  }
+}

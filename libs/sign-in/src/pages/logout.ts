@@ -1,0 +1,33 @@
+import { redirect, type Answer } from '../browser/answer.js';
+import { hiddenFields, html } from './html.js';
+import { page } from './layout.js';
+import { noticePage } from './notice.js';
+
+const SIGNED_OUT = noticePage({
+  status: 200,
+  title: 'You are signed out',
+  paragraphs: ['You can close this tab.'],
+});
+
+export const signedOut = (returnTo?: string | null): Answer => (returnTo ? redirect(returnTo) : SIGNED_OUT);
+
+export const partlySignedOut = (returnTo: string | null): Answer =>
+  noticePage({
+    status: 200,
+    title: 'You are signed out of the application',
+    paragraphs: [
+      'Your organization’s sign-in service did not end its own session. On a shared computer, close the browser.',
+    ],
+    link: returnTo ? { label: 'Continue', url: returnTo } : undefined,
+  });
+
+export const confirmLogoutPage = (action: string, fields: Record<string, string>): Answer =>
+  page(
+    200,
+    'Sign out?',
+    html`<p class="muted">This ends your single sign-on session in this browser.</p>
+      <form method="post" action="${action}">
+        ${hiddenFields(fields)}
+        <button type="submit" autofocus>Sign out</button>
+      </form>`,
+  );

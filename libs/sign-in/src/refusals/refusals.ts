@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import type { Connection } from '#libs/connections';
+import { Database, type Transaction } from '#libs/database';
+import { Settings } from '#libs/settings';
+import { launchUrl } from '../apps/launch.js';
+import { findClient, launchableClients } from '../apps/look-up.js';
+import type { Answer } from '../browser/answer.js';
+import type { Attempt } from '../flow/attempts.js';
+import { failing } from '../flow/checks.js';
+import { logSignIn } from '../log/log-writer.js';
+import type { LogEntry } from '../log/schemas.js';
+import { logoutRefusalPage, refusalPage } from '../pages/refusal.js';
+import { PATHS } from '../provider/paths.js';
+import { refusedDecision } from '../report/decisions.js';
+import { findingsOf, type Evidence } from '../report/findings.js';
+import { failedDryRun } from '../trials/dry-runs.js';
+import { TestSignIns } from '../trials/test-sign-ins.js';
+import { flowRefusal, type FlowRefusalCode, type SignInRefusal } from './codes.js';
+
+export interface Refused {
+  connection: Connection;
+  /** The flow's own refusals are given by code, and add their failed check to the evidence. */
+  refusal: SignInRefusal | FlowRefusalCode;
+  evidence?: Evidence;
+  attempt?: Pick<Attempt, 'purpose' | 'answered'>;
+  /** For a refusal that has no attempt. */
+  flow?: LogEntry['flow'];
+  userId?: string | null;
+}
+
+/** Every refusal ends here: the admin gets the whole of it in the log, the employee a page with its reference. */
+@Injectable()
+export class Refusals {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly tests: TestSignIns,
+  ) {}
+
+  refuse(refused: Refused): Promise<Answer> {
+    return this.database.transaction((tx) => this.refuseIn(tx, refused));
+  }
+
+  async refuseIn(tx: Transaction, refused: Refused): Promise<Answer> {
+    const { connection, attempt, userId, refusal: reason, evidence: given = { checks: [] } } = refused;
+    const [refusal, evidence] =
+      typeof reason === 'string' ? [flowRefusal(reason), failing(given, reason)] : [reason, given];
+    if (attempt?.purpose.testId) {
+      return this.tests.finish(tx, attempt.purpose.testId, failedDryRun(connection, evidence, refusal));
+    }
+    const flow = attempt ? 'application' : (refused.flow ?? null);
+    const reference = logSignIn(tx, connection, {
+      flow,
+      appId: attempt?.purpose.authorization?.client_id ?? null,
+      findings: findingsOf(connection, evidence),
+      decision: refusedDecision(refusal, userId),
+    });
+    const context = { organizationName: connection.organizationName, reference };
+    if (flow === 'logout') return logoutRefusalPage(refusal, context);
+    return refusalPage(refusal, { ...context, restartUrl: await this.restartUrl(tx, refused) });
+  }
+
+  /** The same request again while its application still waits for the answer; else a new one from the application. */
+  private async restartUrl(
+    tx: Transaction,
+    { connection, attempt, refusal }: Refused,
+  ): Promise<string | undefined> {
+    const issuer = this.settings.publicUrl;
+    const request = attempt?.purpose.authorization;
+    const app = request ? await findClient(tx, request.client_id) : (await launchableClients(tx))[0];
+    if (app?.initiateLoginUri) return launchUrl(app.initiateLoginUri, { issuer, connection });
+    if (!app || !request) return undefined;
+    if (attempt.answered || refusal === 'browser_mismatch') return new URL('/', request.redirect_uri).href;
+    return `${issuer}${PATHS.authorization}?${new URLSearchParams(request)}`;
+  }
+}
