@@ -12,7 +12,7 @@ import type { LiveSession } from '../sessions/sessions.js';
 import { Adapters } from './adapters.js';
 import { accessClaims } from './claims.js';
 import { createProvider } from './create-provider.js';
-import type { Authorization, Exchange } from './exchange.js';
+import { exchangeOf, type Authorization, type Exchange } from './exchange.js';
 import { PATHS } from './paths.js';
 import { Targets, type Target } from './targets.js';
 import { TokenStore } from './token-store.js';
@@ -46,11 +46,10 @@ const SESSION_ENDED = noticePage({
 function answering(provider: Provider): Handler {
   provider.use(async (ctx, next) => {
     ctx.respond = false;
-    await next();
+    await next().catch((error: unknown) => (exchangeOf(ctx).fault = error));
     const { 'set-cookie': _cookies, 'content-length': _length, ...headers } = ctx.response.headers;
     (ctx.req as Call).answer = { status: ctx.status, headers, body: ctx.body };
   });
-  provider.on('error', (error, ctx) => ((ctx.req as Call).exchange.fault = error));
   return provider.callback();
 }
 
