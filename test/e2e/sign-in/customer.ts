@@ -4,10 +4,18 @@ import type { Kedge } from '../../support/kedge.js';
 import { createTenant, type TenantOptions } from '../../support/tenant.js';
 
 /** A tenant with a verified domain and a SAML IdP, and two of its employees. */
-export async function createCustomer(kedge: Kedge, options: TenantOptions = {}, idpSettings: Partial<IdpSettings> = {}) {
+export async function createCustomer(
+  kedge: Kedge,
+  options: TenantOptions = {},
+  idpSettings: Partial<IdpSettings> = {},
+) {
   const idp = await createIdp(idpSettings);
   const domain = `${randomUUID().slice(-12)}.example`;
-  const tenant = await createTenant(kedge, { domain, ...options, saml: { metadataXml: idp.metadata(), ...options.saml } });
+  const tenant = await createTenant(kedge, {
+    domain,
+    ...options,
+    saml: { metadataXml: idp.metadata(), ...options.saml },
+  });
   const person = (name: string, attributes: Record<string, string | string[]> = {}) => ({
     nameId: `${name}@${domain}`,
     attributes: { email: `${name}@${domain}`, firstName: name, lastName: 'Tester', ...attributes },

@@ -1,4 +1,9 @@
-import { createApplication, outgoingMessage, readRefusal, type Application } from '../../support/application.js';
+import {
+  createApplication,
+  outgoingMessage,
+  readRefusal,
+  type Application,
+} from '../../support/application.js';
 import { keysNamed, readSpMetadata } from '../../support/idp.js';
 import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { createTenant } from '../../support/tenant.js';
@@ -21,7 +26,11 @@ async function answered({ connection, idp, ada }: Customer, browser?: UserAgent,
   return { ...flow, form: await idp.answer(outgoingMessage(flow.page), ada) };
 }
 
-async function unrequested({ connection: { saml }, idp, ada }: Customer, RelayState = '', browser = new UserAgent()) {
+async function unrequested(
+  { connection: { saml }, idp, ada }: Customer,
+  RelayState = '',
+  browser = new UserAgent(),
+) {
   const SAMLResponse = await idp.response({ audience: saml.spEntityId, acsUrl: saml.acsUrl, ...ada });
   const url = kedge.url + new URL(saml.acsUrl).pathname;
   const post = () => browser.request(url, { form: { SAMLResponse, RelayState }, crossSite: true });
@@ -32,7 +41,10 @@ describe('a SAML sign-in', () => {
   it('publishes metadata before the IdP is known, and says that sign-in is not ready', async () => {
     const { connection } = await createTenant(kedge);
     const { text } = await call('GET', connection.saml.spMetadataUrl);
-    expect(readSpMetadata(text)).toMatchObject({ entityId: connection.saml.spMetadataUrl, acsUrl: connection.saml.acsUrl });
+    expect(readSpMetadata(text)).toMatchObject({
+      entityId: connection.saml.spMetadataUrl,
+      acsUrl: connection.saml.acsUrl,
+    });
     const { page } = await app.begin({ parameters: { connection: connection.id } });
     expect(readRefusal(page)).toMatchObject({ status: 409, code: 'connection_not_ready' });
   });
@@ -51,7 +63,10 @@ describe('a SAML sign-in', () => {
     const parked = await stranger.request(flow.form.url, { form: flow.form.fields, crossSite: true });
     const withoutTicket = await flow.browser.go(parked.location!.replace(/ticket=.*/, 'ticket=guess'));
     expect(withoutTicket.status).toBe(400);
-    expect(readRefusal(await stranger.go(parked.location!))).toMatchObject({ status: 400, code: 'browser_mismatch' });
+    expect(readRefusal(await stranger.go(parked.location!))).toMatchObject({
+      status: 400,
+      code: 'browser_mismatch',
+    });
     expect((await flow.browser.go(parked.location!)).status).toBe(400);
     expect(await acme.traces()).toEqual(NO_TRACES);
   });
@@ -87,7 +102,9 @@ describe('a SAML sign-in', () => {
     const [used, expired, foreign] = [await answered(acme), await answered(acme), await answered(rival)];
     await used.deliver(used.form);
     expect((await used.answer(acme.idp, acme.bob)).code).toBe('replayed_response');
-    await kedge.sql('update sign_in_attempts set expires_at = now() where id = $1', [outgoingMessage(expired.page).id]);
+    await kedge.sql('update sign_in_attempts set expires_at = now() where id = $1', [
+      outgoingMessage(expired.page).id,
+    ]);
     expect((await expired.answer(acme.idp, acme.bob)).code).toBe('unknown_request');
     const inResponseTo = outgoingMessage(foreign.page).id;
     expect((await used.answer(acme.idp, { ...acme.bob, inResponseTo })).code).toBe('unknown_request');
@@ -101,7 +118,9 @@ describe('a SAML sign-in', () => {
     for (const page of [await flow.deliver(flow.form), await flow.browser.go(done.url)]) {
       const { code, link } = readRefusal(page);
       expect(code).toBe('replayed_response');
-      expect(link).toBe(`https://app.test/login?from=kedge&iss=${encodeURIComponent(kedge.url)}&connection=${acme.connection.id}`);
+      expect(link).toBe(
+        `https://app.test/login?from=kedge&iss=${encodeURIComponent(kedge.url)}&connection=${acme.connection.id}`,
+      );
     }
   });
 
@@ -113,10 +132,16 @@ describe('a SAML sign-in', () => {
   });
 
   it("is served at a previous provider's ACS path, which connections may share", async () => {
-    const saml = { acsUrl: 'https://old.example/sso/consume?v=1', spEntityId: 'urn:old', allowIdpInitiated: true };
+    const saml = {
+      acsUrl: 'https://old.example/sso/consume?v=1',
+      spEntityId: 'urn:old',
+      allowIdpInitiated: true,
+    };
     for (const customer of [await createCustomer(kedge, { saml }), await createCustomer(kedge, { saml })]) {
       const flow = await answered(customer);
-      const { claims } = await flow.finish(await flow.deliver({ ...flow.form, url: `${kedge.url}/sso/consume?v=1` }));
+      const { claims } = await flow.finish(
+        await flow.deliver({ ...flow.form, url: `${kedge.url}/sso/consume?v=1` }),
+      );
       expect(claims.connection_id).toBe(customer.connection.id);
       expect((await unrequested(customer)).page.location).toContain(customer.connection.id);
     }
@@ -129,7 +154,10 @@ describe('an IdP-initiated sign-in', () => {
 
   it('is off by default', async () => {
     const acme = await createCustomer(kedge);
-    expect(readRefusal((await unrequested(acme)).page)).toMatchObject({ status: 403, code: 'idp_initiated_not_allowed' });
+    expect(readRefusal((await unrequested(acme)).page)).toMatchObject({
+      status: 403,
+      code: 'idp_initiated_not_allowed',
+    });
     expect(await acme.traces()).toEqual(NO_TRACES);
   });
 
@@ -137,7 +165,12 @@ describe('an IdP-initiated sign-in', () => {
     const acme = await createCustomer(kedge, allowed);
     const { page, post, browser } = await unrequested(acme);
     const { iss, from, ...parameters } = Object.fromEntries(new URL(page.location!).searchParams);
-    expect({ iss, from, ...parameters }).toEqual({ iss: kedge.url, from: 'kedge', connection: acme.connection.id, login_hint: acme.ada.nameId });
+    expect({ iss, from, ...parameters }).toEqual({
+      iss: kedge.url,
+      from: 'kedge',
+      connection: acme.connection.id,
+      login_hint: acme.ada.nameId,
+    });
     expect((await (await app.begin({ browser, parameters })).finish()).claims.email).toBe(acme.ada.nameId);
     expect(readRefusal(await post()).code).toBe('replayed_response');
   });
@@ -150,8 +183,16 @@ describe('an IdP-initiated sign-in', () => {
       return [origin, searchParams.get('target_link_uri')];
     };
     expect(await target(second.clientId)).toEqual(['https://second.test', null]);
-    expect(await target('https://second.test/reports')).toEqual(['https://second.test', 'https://second.test/reports']);
-    for (const other of ['https://elsewhere.test/', '//elsewhere.test', 'https://second.test@elsewhere.test', 'blob:https://second.test/x']) {
+    expect(await target('https://second.test/reports')).toEqual([
+      'https://second.test',
+      'https://second.test/reports',
+    ]);
+    for (const other of [
+      'https://elsewhere.test/',
+      '//elsewhere.test',
+      'https://second.test@elsewhere.test',
+      'blob:https://second.test/x',
+    ]) {
       expect(await target(other)).toEqual(['https://app.test', null]);
     }
   });
@@ -165,7 +206,11 @@ describe('the work email', () => {
     const retry = await flow.browser.submit(flow.page, { email: '"><img src=x>@unknown.example' });
     expect(retry.text).toContain('not set up for that address');
     expect(retry.text).not.toContain('<img');
-    const atIdp = await flow.browser.submit(retry, { email: ` ${ada.nameId.toUpperCase()} ` }, app.leavesKedge);
+    const atIdp = await flow.browser.submit(
+      retry,
+      { email: ` ${ada.nameId.toUpperCase()} ` },
+      app.leavesKedge,
+    );
     expect((await flow.answer(idp, ada, atIdp)).claims.email).toBe(ada.nameId);
   });
 
@@ -177,7 +222,9 @@ describe('the work email', () => {
 
   it('cannot lead out of the organization that the request names', async () => {
     const [acme, rival] = [await createCustomer(kedge), await createCustomer(kedge)];
-    const { page } = await app.begin({ parameters: { organization: acme.organization.id, login_hint: rival.ada.nameId } });
+    const { page } = await app.begin({
+      parameters: { organization: acme.organization.id, login_hint: rival.ada.nameId },
+    });
     expect(outgoingMessage(page).acsUrl).toBe(acme.connection.saml.acsUrl);
   });
 
@@ -188,9 +235,19 @@ describe('the work email', () => {
     const { redirectUrl, ...answer } = await ask('Ada@Enforced.example');
     expect(answer).toMatchObject({ ssoRequired: true, connectionId: connection.id });
     expect(redirectUrl).toMatch(new RegExp(`^https://app.test/login\\?.*connection=${connection.id}`));
-    expect(await ask('ROOT@enforced.example')).toMatchObject({ ssoRequired: false, connectionId: connection.id });
-    expect(await ask(optional.ada.nameId)).toMatchObject({ ssoRequired: false, connectionId: optional.connection.id });
-    expect(await ask('ada@unknown.example')).toMatchObject({ ssoRequired: false, connectionId: null, redirectUrl: null });
+    expect(await ask('ROOT@enforced.example')).toMatchObject({
+      ssoRequired: false,
+      connectionId: connection.id,
+    });
+    expect(await ask(optional.ada.nameId)).toMatchObject({
+      ssoRequired: false,
+      connectionId: optional.connection.id,
+    });
+    expect(await ask('ada@unknown.example')).toMatchObject({
+      ssoRequired: false,
+      connectionId: null,
+      redirectUrl: null,
+    });
   });
 });
 
@@ -198,14 +255,31 @@ describe('the sign-in log', () => {
   it("explains a refusal under the employee's reference, and the page keeps the detail back", async () => {
     const acme = await createCustomer(kedge);
     await kedge.ok('PATCH', `/organizations/${acme.organization.id}`, { name: '<i>Acme</i>' });
-    const { reference, page } = await app.signIn(acme.connection, acme.idp, { ...acme.ada, audience: 'urn:other' });
+    const { reference, page } = await app.signIn(acme.connection, acme.idp, {
+      ...acme.ada,
+      audience: 'urn:other',
+    });
     expect(page.text).toContain('IT administrator of &#60;i&#62;Acme');
     expect(page.text).not.toContain('urn:other');
     const [entry] = await acme.log(`?reference=${reference}`);
-    expect(entry).toMatchObject({ outcome: 'refused', code: 'wrong_audience', nameId: null, appId: app.id, fix: expect.stringContaining('audience') });
-    expect(entry.checks).toContainEqual(expect.objectContaining({ ok: false, expected: acme.connection.saml.spEntityId, received: 'urn:other' }));
+    expect(entry).toMatchObject({
+      outcome: 'refused',
+      code: 'wrong_audience',
+      nameId: null,
+      appId: app.id,
+      fix: expect.stringContaining('audience'),
+    });
+    expect(entry.checks).toContainEqual(
+      expect.objectContaining({
+        ok: false,
+        expected: acme.connection.saml.spEntityId,
+        received: 'urn:other',
+      }),
+    );
     expect(await kedge.ok('GET', `${acme.path}/sign-ins/${reference}`)).toEqual(entry);
-    expect((await kedge.api('GET', `${(await createCustomer(kedge)).path}/sign-ins/${reference}`)).status).toBe(404);
+    expect(
+      (await kedge.api('GET', `${(await createCustomer(kedge)).path}/sign-ins/${reference}`)).status,
+    ).toBe(404);
   });
 
   it('shows what arrived, how it mapped and what was decided, newest first', async () => {
@@ -215,19 +289,39 @@ describe('the sign-in log', () => {
     expect(refused.page.text).toContain('Missing: title.');
     const [bob, ada] = await acme.log();
     expect(bob).toMatchObject({ code: 'missing_required_fields', missingFields: ['title'], userId: null });
-    expect(ada).toMatchObject({ outcome: 'accepted', effect: 'created', userId: claims.sub, role: 'member', attributes: { title: ['Chief'] }, profile: { title: 'Chief' } });
+    expect(ada).toMatchObject({
+      outcome: 'accepted',
+      effect: 'created',
+      userId: claims.sub,
+      role: 'member',
+      attributes: { title: ['Chief'] },
+      profile: { title: 'Chief' },
+    });
     expect(ada.mapping).toContainEqual({ field: 'givenName', attribute: 'firstName', note: null });
-    expect(ada.checks.map(({ name }) => name)).toEqual(expect.arrayContaining(['request', 'replay', 'browser']));
-    expect([await acme.log('?outcome=refused'), await acme.log(`?userId=${claims.sub}`), await acme.log(`?cursor=${bob.id}`)]).toEqual([[bob], [ada], [ada]]);
+    expect(ada.checks.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(['request', 'replay', 'browser']),
+    );
+    expect([
+      await acme.log('?outcome=refused'),
+      await acme.log(`?userId=${claims.sub}`),
+      await acme.log(`?cursor=${bob.id}`),
+    ]).toEqual([[bob], [ada], [ada]]);
 
     const { data, ...totals } = await kedge.ok('GET', `${acme.path}/sign-in-traffic?days=1&interval=hour`);
-    expect(totals).toEqual({ accepted: 1, refused: 1, refusals: [{ code: 'missing_required_fields', count: 1 }] });
+    expect(totals).toEqual({
+      accepted: 1,
+      refused: 1,
+      refusals: [{ code: 'missing_required_fields', count: 1 }],
+    });
     expect(data).toHaveLength(24);
   });
 
   it('keeps a bounded part of a sign-in with 1,000 groups, and the account all of it', async () => {
     const acme = await createCustomer(kedge);
-    const groups = Array.from({ length: 1000 }, (_, index) => `CN=Group ${index},OU=Groups,DC=corp,DC=example`);
+    const groups = Array.from(
+      { length: 1000 },
+      (_, index) => `CN=Group ${index},OU=Groups,DC=corp,DC=example`,
+    );
     const { tokens } = await app.signIn(acme.connection, acme.idp, acme.person('ada', { groups }));
     expect((await app.userinfo(tokens)).claims.groups).toHaveLength(1000);
     const [entry] = await acme.log();
@@ -250,7 +344,13 @@ describe('a dry run', () => {
     const acme = await createCustomer(kedge, { policy: { groupRoles: { Admins: 'admin' } } });
     const { spEntityId: audience, acsUrl } = acme.connection.saml;
     const now = new Date('2024-05-01T10:00:00Z');
-    const samlResponse = await acme.idp.response({ audience, acsUrl, now, inResponseTo: '_gone', ...acme.person('ada', { groups: 'Admins' }) });
+    const samlResponse = await acme.idp.response({
+      audience,
+      acsUrl,
+      now,
+      inResponseTo: '_gone',
+      ...acme.person('ada', { groups: 'Admins' }),
+    });
     const inspect = (at?: Date) => kedge.ok('POST', `${acme.path}/saml/inspect`, { samlResponse, at });
     expect(await inspect(now)).toMatchObject({
       valid: true,
@@ -259,7 +359,11 @@ describe('a dry run', () => {
       profile: { email: acme.ada.nameId, givenName: 'ada', groups: ['Admins'] },
       decision: { outcome: 'accepted', effect: 'created', role: 'admin' },
     });
-    expect(await inspect()).toMatchObject({ valid: false, nameId: null, decision: { code: 'response_expired' } });
+    expect(await inspect()).toMatchObject({
+      valid: false,
+      nameId: null,
+      decision: { code: 'response_expired' },
+    });
     expect([await acme.traces(), await acme.log()]).toEqual([NO_TRACES, []]);
   });
 
@@ -268,7 +372,10 @@ describe('a dry run', () => {
     const read = () => kedge.ok('GET', `${acme.path}/test-sign-ins/${id}`);
     const browser = new UserAgent();
     expect((await browser.request(url.replace(/token=.*/, 'token=guess'))).status).toBe(410);
-    const form = await acme.idp.answer(outgoingMessage(await browser.request(url)), { ...acme.ada, ...overrides });
+    const form = await acme.idp.answer(outgoingMessage(await browser.request(url)), {
+      ...acme.ada,
+      ...overrides,
+    });
     expect(await read()).toMatchObject({ status: 'pending', result: null });
     await browser.go(form.url, { form: form.fields, crossSite: true });
     await browser.go(form.url, { form: form.fields, crossSite: true });
@@ -278,8 +385,16 @@ describe('a dry run', () => {
 
   it('goes to the IdP and back as a test, with no account, review or session', async () => {
     const acme = await createCustomer(kedge, { policy: { lifecycleOwner: 'manual' } });
-    expect(await testSignIn(acme)).toMatchObject({ valid: true, anchor: acme.ada.nameId, scimMatch: false, decision: { code: 'not_provisioned' } });
-    expect(await testSignIn(acme, { keys: await keysNamed('other') })).toMatchObject({ valid: false, decision: { code: 'unknown_certificate' } });
+    expect(await testSignIn(acme)).toMatchObject({
+      valid: true,
+      anchor: acme.ada.nameId,
+      scimMatch: false,
+      decision: { code: 'not_provisioned' },
+    });
+    expect(await testSignIn(acme, { keys: await keysNamed('other') })).toMatchObject({
+      valid: false,
+      decision: { code: 'unknown_certificate' },
+    });
     expect([await acme.traces(), await acme.log()]).toEqual([NO_TRACES, []]);
     expect((await kedge.ok('GET', `/reviews?connectionId=${acme.connection.id}`)).data).toEqual([]);
   });
@@ -287,7 +402,15 @@ describe('a dry run', () => {
   it('says whether SCIM has the same anchor', async () => {
     const acme = await createCustomer(kedge);
     const { token } = await kedge.ok('POST', `${acme.path}/scim-tokens`, {});
-    const { body } = await call('POST', `${acme.connection.scim.baseUrl}/Users`, { userName: acme.ada.nameId }, { authorization: `Bearer ${token}` });
-    expect(await testSignIn(acme)).toMatchObject({ scimMatch: true, decision: { effect: 'admitted', userId: body.id } });
+    const { body } = await call(
+      'POST',
+      `${acme.connection.scim.baseUrl}/Users`,
+      { userName: acme.ada.nameId },
+      { authorization: `Bearer ${token}` },
+    );
+    expect(await testSignIn(acme)).toMatchObject({
+      scimMatch: true,
+      decision: { effect: 'admitted', userId: body.id },
+    });
   });
 });

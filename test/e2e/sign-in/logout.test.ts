@@ -4,7 +4,12 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose';
 import * as client from 'openid-client';
-import { createApplication, outgoingMessage, readRefusal, type Application } from '../../support/application.js';
+import {
+  createApplication,
+  outgoingMessage,
+  readRefusal,
+  type Application,
+} from '../../support/application.js';
 import { keysNamed, readSpMetadata } from '../../support/idp.js';
 import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { UserAgent } from '../../support/user-agent.js';
@@ -28,7 +33,10 @@ beforeAll(async () => {
   await once(receiver.listen(0, '127.0.0.1'), 'listening');
   receiverUrl = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}`;
   kedge = await startKedge();
-  app = await createApplication(kedge, { backchannelLogoutUri: `${receiverUrl}/app`, postLogoutRedirectUris: [BYE] });
+  app = await createApplication(kedge, {
+    backchannelLogoutUri: `${receiverUrl}/app`,
+    postLogoutRedirectUris: [BYE],
+  });
 });
 afterAll(async () => {
   await kedge.stop();
@@ -38,7 +46,9 @@ afterAll(async () => {
 
 const logoutToken = (sid: unknown, { path = '/app', taken = true } = {}) =>
   eventually(() => {
-    const call = received.find((one) => one.path === path && one.taken === taken && decodeJwt(one.token).sid === sid);
+    const call = received.find(
+      (one) => one.path === path && one.taken === taken && decodeJwt(one.token).sid === sid,
+    );
     if (!call) throw new Error('No logout token has arrived.');
     return call.token;
   });
@@ -46,12 +56,25 @@ const logoutToken = (sid: unknown, { path = '/app', taken = true } = {}) =>
 async function signedIn(idpSettings = {}) {
   const acme = await createCustomer(kedge, {}, idpSettings);
   const browser = new UserAgent();
-  const outcome = await app.signIn(acme.connection, acme.idp, { ...acme.ada, sessionIndex: 'first' }, { browser });
+  const outcome = await app.signIn(
+    acme.connection,
+    acme.idp,
+    { ...acme.ada, sessionIndex: 'first' },
+    { browser },
+  );
   const logOut = (parameters: Record<string, string>, by = browser) =>
     by.go(client.buildEndSessionUrl(app.config, parameters).href, {}, app.leavesKedge);
   const alive = async () => (await app.userinfo(outcome.tokens)).status === 200;
   const sloUrl = `${kedge.url}/saml/${acme.connection.id}/slo`;
-  return { ...acme, ...outcome, browser, logOut, alive, sloUrl, hint: { id_token_hint: outcome.tokens.id_token! } };
+  return {
+    ...acme,
+    ...outcome,
+    browser,
+    logOut,
+    alive,
+    sloUrl,
+    hint: { id_token_hint: outcome.tokens.id_token! },
+  };
 }
 
 const deliver = ({ url, fields }: { url: string; fields?: Record<string, string> }) =>
@@ -65,20 +88,34 @@ describe('back-channel logout', () => {
     await (await second.begin({ browser })).finish();
     await kedge.ok('POST', `/users/${claims.sub}/suspend`, {});
     const keys = createRemoteJWKSet(new URL(app.config.serverMetadata().jwks_uri!));
-    for (const [path, audience] of [['/app', app.clientId], ['/second', second.clientId]]) {
+    for (const [path, audience] of [
+      ['/app', app.clientId],
+      ['/second', second.clientId],
+    ]) {
       const token = await logoutToken(claims.sid, { path });
-      const { payload } = await jwtVerify(token, keys, { issuer: kedge.url, audience, typ: 'logout+jwt', requiredClaims: ['jti', 'exp'] });
-      expect(payload).toMatchObject({ sub: claims.sub, events: { 'http://schemas.openid.net/event/backchannel-logout': {} } });
+      const { payload } = await jwtVerify(token, keys, {
+        issuer: kedge.url,
+        audience,
+        typ: 'logout+jwt',
+        requiredClaims: ['jti', 'exp'],
+      });
+      expect(payload).toMatchObject({
+        sub: claims.sub,
+        events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
+      });
     }
     expect(received.map(({ path }) => path)).not.toContain('/unused');
   });
 
   it("still comes after Kedge's own session has expired, and when the connection is deleted", async () => {
     const [expired, orphaned] = [await signedIn(), await signedIn()];
-    await kedge.sql("update sign_in_sessions set expires_at = now() - interval '1 day' where id = $1", [expired.claims.sid]);
+    await kedge.sql("update sign_in_sessions set expires_at = now() - interval '1 day' where id = $1", [
+      expired.claims.sid,
+    ]);
     await kedge.ok('POST', `/users/${expired.claims.sub}/suspend`, {});
     await kedge.ok('DELETE', orphaned.path);
-    for (const { claims } of [expired, orphaned]) expect(decodeJwt(await logoutToken(claims.sid)).sub).toBe(claims.sub);
+    for (const { claims } of [expired, orphaned])
+      expect(decodeJwt(await logoutToken(claims.sid)).sub).toBe(claims.sub);
   });
 
   it('is not held up by an application that never answers', async () => {
@@ -112,7 +149,9 @@ describe('logout from the application', () => {
     const request = outgoingMessage(await logOut({ ...hint, post_logout_redirect_uri: BYE, state: 's' }));
     expect(await alive()).toBe(false);
     expect(request).toMatchObject({ type: 'LogoutRequest', nameId: ada.nameId, sessionIndex: 'first' });
-    expect(request.isSignedBy(readSpMetadata((await call('GET', connection.saml.spMetadataUrl)).text).signing[0]!)).toBe(true);
+    expect(
+      request.isSignedBy(readSpMetadata((await call('GET', connection.saml.spMetadataUrl)).text).signing[0]!),
+    ).toBe(true);
 
     const response = { sloUrl, inResponseTo: request.id };
     expect((await deliver(idp.logoutResponse({ ...response, signed: false }))).status).toBe(400);
@@ -135,7 +174,11 @@ describe('logout from the application', () => {
     const form = { ...hint, post_logout_redirect_uri: BYE };
     const page = await browser.go(`${kedge.url}/oauth/logout`, { form, crossSite: true }, app.leavesKedge);
     expect(page.location).toBe(BYE);
-    expect([await alive(), (await app.userinfo(later.tokens)).status, (await app.userinfo(elsewhere.tokens)).status]).toEqual([false, 401, 200]);
+    expect([
+      await alive(),
+      (await app.userinfo(later.tokens)).status,
+      (await app.userinfo(elsewhere.tokens)).status,
+    ]).toEqual([false, 401, 200]);
   });
 
   it('asks first when no ID token vouches for the request', async () => {
@@ -157,7 +200,11 @@ describe('logout from the application', () => {
   it('refuses an unregistered return address and a hint that is not ours', async () => {
     const { logOut, hint, alive } = await signedIn();
     const forged = hint.id_token_hint.replace(/\.[^.]+$/, '.AAAA');
-    for (const parameters of [{ ...hint, post_logout_redirect_uri: 'https://elsewhere.test/' }, { id_token_hint: forged }, { id_token_hint: '\0' }]) {
+    for (const parameters of [
+      { ...hint, post_logout_redirect_uri: 'https://elsewhere.test/' },
+      { id_token_hint: forged },
+      { id_token_hint: '\0' },
+    ]) {
       expect(await logOut(parameters)).toMatchObject({ status: 400, location: undefined });
     }
     expect(await alive()).toBe(true);
@@ -168,7 +215,14 @@ describe('logout from the IdP', () => {
   it.each(['redirect', 'post'] as const)('ends the session that it names, by %s', async (binding) => {
     const { connection, idp, ada, sloUrl, alive, claims } = await signedIn();
     const other = await app.signIn(connection, idp, { ...ada, sessionIndex: 'second' });
-    const request = { sloUrl, binding, nameId: ada.nameId, sessionIndex: 'first', id: '_bye', relayState: 'r' };
+    const request = {
+      sloUrl,
+      binding,
+      nameId: ada.nameId,
+      sessionIndex: 'first',
+      id: '_bye',
+      relayState: 'r',
+    };
     const response = outgoingMessage(await deliver(idp.logoutRequest(request)));
     expect(response).toMatchObject({ type: 'LogoutResponse', inResponseTo: '_bye', relayState: 'r' });
     expect([await alive(), (await app.userinfo(other.tokens)).status]).toEqual([false, 200]);
@@ -189,7 +243,9 @@ describe('logout from the IdP', () => {
     const { idp, ada, sloUrl, alive, log } = await signedIn();
     const rival = await signedIn();
     const request = { sloUrl, nameId: ada.nameId };
-    expect((await deliver(idp.logoutRequest({ ...request, keys: await keysNamed('other') }))).status).toBe(400);
+    expect((await deliver(idp.logoutRequest({ ...request, keys: await keysNamed('other') }))).status).toBe(
+      400,
+    );
     expect((await deliver(idp.logoutRequest({ ...request, signed: false }))).status).toBe(400);
     await deliver(rival.idp.logoutRequest({ ...request, sloUrl: rival.sloUrl }));
     expect(await alive()).toBe(true);

@@ -18,7 +18,10 @@ const ADA = { email: 'ada@acme.example', given_name: 'Ada' };
 const TENANT = '7f3c1d52-0000-4000-8000-00000000abcd';
 
 async function createCustomer(options: TenantOptions = {}) {
-  const { connection } = await createTenant(kedge, { ...options, oidc: { issuer: upstream.issuer, ...CLIENT, ...options.oidc } });
+  const { connection } = await createTenant(kedge, {
+    ...options,
+    oidc: { issuer: upstream.issuer, ...CLIENT, ...options.oidc },
+  });
   /** As far as the callback's URL, which is not yet visited. */
   async function begin(script: Script) {
     upstream.script = { claims: ADA, ...script };
@@ -29,7 +32,8 @@ async function createCustomer(options: TenantOptions = {}) {
   return {
     connection,
     begin,
-    signIn: (script: Script = {}) => begin(script).then(async (flow) => flow.finish(await flow.deliver(flow.callback))),
+    signIn: (script: Script = {}) =>
+      begin(script).then(async (flow) => flow.finish(await flow.deliver(flow.callback))),
     lastEntry: async () => (await kedge.ok('GET', `/connections/${connection.id}/sign-ins`)).data[0],
     users: async () => (await kedge.ok('GET', `/users?connectionId=${connection.id}`)).data,
   };
@@ -70,7 +74,9 @@ it('says when the client secret is wrong, and takes a corrected one at once', as
 });
 
 it('says when the issuer does not answer', async () => {
-  const { connection, lastEntry } = await createCustomer({ oidc: { issuer: `http://127.0.0.1:${await freePort()}` } });
+  const { connection, lastEntry } = await createCustomer({
+    oidc: { issuer: `http://127.0.0.1:${await freePort()}` },
+  });
   const { page } = await app.begin({ parameters: { connection: connection.id } });
   expect(readRefusal(page)).toMatchObject({ status: 400, code: 'idp_unreachable' });
   expect((await lastEntry()).detail).toContain('refused the connection');
@@ -84,11 +90,13 @@ it('takes a callback once, in the browser that started it, at its own connection
   const mixed = await begin({});
   const url = mixed.callback.url.replace(/oidc\/[\w-]+/, `oidc/${rival.connection.id}`);
   expect(readRefusal(await mixed.deliver({ url })).code).toBe('unknown_request');
-  expect(readRefusal(await mixed.deliver({ url: mixed.callback.url.replace(/iss=[^&]+/, 'iss=other') })).code).toBe('wrong_issuer');
+  expect(
+    readRefusal(await mixed.deliver({ url: mixed.callback.url.replace(/iss=[^&]+/, 'iss=other') })).code,
+  ).toBe('wrong_issuer');
   expect(await users()).toEqual([]);
 });
 
-it("anchors Entra on oid, checks tid, and grants no role by groups that overage hides", async () => {
+it('anchors Entra on oid, checks tid, and grants no role by groups that overage hides', async () => {
   const policy = { groupRoles: { Admins: 'admin' } };
   const { signIn, lastEntry } = await createCustomer({ preset: 'entra', policy, oidc: { tenantId: TENANT } });
   const idToken = { oid: 'object-1', tid: TENANT };
@@ -117,6 +125,8 @@ it('refuses an unverified email where the email is the anchor', async () => {
 
 it('takes unstorable text in claims without failing', async () => {
   const { signIn } = await createCustomer();
-  expect((await signIn({ idToken: { given_name: 'A\0da\ud800', 'odd\0': ['\0'], groups: ['\0'] } })).accepted).toBe(true);
+  expect(
+    (await signIn({ idToken: { given_name: 'A\0da\ud800', 'odd\0': ['\0'], groups: ['\0'] } })).accepted,
+  ).toBe(true);
   expect((await signIn({ idToken: { sub: 'a\0b' } })).code).toBe('invalid_anchor');
 });

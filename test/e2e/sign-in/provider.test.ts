@@ -1,6 +1,11 @@
 import { createRemoteJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
 import * as client from 'openid-client';
-import { createApplication, outgoingMessage, readRefusal, type Application } from '../../support/application.js';
+import {
+  createApplication,
+  outgoingMessage,
+  readRefusal,
+  type Application,
+} from '../../support/application.js';
 import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { UserAgent } from '../../support/user-agent.js';
 import { createCustomer } from './customer.js';
@@ -21,7 +26,8 @@ async function signedIn(options = {}, by = app) {
   const browser = new UserAgent();
   const { tokens, claims } = await by.signIn(acme.connection, acme.idp, acme.ada, { browser });
   /** Another authorization request in her browser. */
-  const again = (parameters = {}) => by.begin({ browser, parameters: { connection: acme.connection.id, ...parameters } });
+  const again = (parameters = {}) =>
+    by.begin({ browser, parameters: { connection: acme.connection.id, ...parameters } });
   return { ...acme, browser, tokens, claims, again };
 }
 
@@ -63,7 +69,9 @@ describe('tokens', () => {
     const code = new URL((await again()).page.location!).searchParams.get('code')!;
     const cookies = (await browser.jar.getCookies(kedge.url)).map(({ value }) => value);
     const tables = ['app_tokens', 'sign_in_sessions', 'sign_in_attempts', 'apps', 'events'];
-    const stored = JSON.stringify(await Promise.all(tables.map((table) => kedge.sql(`select * from ${table}`))));
+    const stored = JSON.stringify(
+      await Promise.all(tables.map((table) => kedge.sql(`select * from ${table}`))),
+    );
     for (const secret of [code, tokens.access_token, tokens.refresh_token!, app.clientSecret, ...cookies]) {
       expect(stored + kedge.output()).not.toContain(secret);
     }
@@ -75,7 +83,11 @@ describe('tokens', () => {
     expect((await app.userinfo(tokens)).claims.role).toBe('viewer');
     expect((await app.refresh(tokens)).claims()!.role).toBe('viewer');
     for (const token of [tokens.access_token, tokens.refresh_token!]) {
-      expect(await app.introspect(token)).toMatchObject({ active: true, role: 'viewer', org_id: organization.id });
+      expect(await app.introspect(token)).toMatchObject({
+        active: true,
+        role: 'viewer',
+        org_id: organization.id,
+      });
     }
   });
 
@@ -147,7 +159,9 @@ describe('a code', () => {
     const flow = await (await signedIn()).again();
     const code = new URL(flow.page.location!).searchParams.get('code')!;
     const wrong = { code, redirect_uri: app.redirectUri, code_verifier: client.randomPKCECodeVerifier() };
-    await expect(client.genericGrantRequest(app.config, 'authorization_code', wrong)).rejects.toMatchObject(INVALID_GRANT);
+    await expect(client.genericGrantRequest(app.config, 'authorization_code', wrong)).rejects.toMatchObject(
+      INVALID_GRANT,
+    );
     const byForm = await app.configure(client.ClientSecretPost(app.clientSecret));
     expect((await flow.exchange(flow.page.location!, byForm)).access_token).toEqual(expect.any(String));
   });
@@ -163,16 +177,22 @@ describe('a session', () => {
   it('answers the next request, of any application, without the IdP', async () => {
     const { claims, browser, organization, ada } = await signedIn();
     const other = await createApplication(kedge);
-    for (const parameters of [{}, { organization: organization.externalId }, { login_hint: ada.nameId.toUpperCase() }]) {
+    for (const parameters of [
+      {},
+      { organization: organization.externalId },
+      { login_hint: ada.nameId.toUpperCase() },
+    ]) {
       const outcome = await (await other.begin({ browser, parameters })).finish();
       expect(outcome.claims).toMatchObject({ sub: claims.sub, sid: claims.sid });
     }
   });
 
-  it("never answers for another connection, organization or person, even with the same email", async () => {
+  it('never answers for another connection, organization or person, even with the same email', async () => {
     const [acme, rival] = [await createCustomer(kedge), await createCustomer(kedge)];
     const browser = new UserAgent();
-    expect((await app.signIn(rival.connection, rival.idp, acme.ada, { browser })).claims.email_verified).toBe(false);
+    expect((await app.signIn(rival.connection, rival.idp, acme.ada, { browser })).claims.email_verified).toBe(
+      false,
+    );
     for (const named of [
       { connection: acme.connection.id },
       { organization: acme.organization.id },
@@ -190,16 +210,21 @@ describe('a session', () => {
     expect((await (await again()).finish()).claims.email).toBe(bob.nameId);
   });
 
-  it.each([{ prompt: 'login' }, { prompt: 'select_account' }, { max_age: '0' }])('is passed over for %j, and the IdP must ask again', async (parameters) => {
-    const { again, idp, ada, claims } = await signedIn();
-    const flow = await again(parameters);
-    expect(outgoingMessage(flow.page).forceAuthn).toBe(true);
-    expect((await flow.answer(idp, ada)).claims.sub).toBe(claims.sub);
-  });
+  it.each([{ prompt: 'login' }, { prompt: 'select_account' }, { max_age: '0' }])(
+    'is passed over for %j, and the IdP must ask again',
+    async (parameters) => {
+      const { again, idp, ada, claims } = await signedIn();
+      const flow = await again(parameters);
+      expect(outgoingMessage(flow.page).forceAuthn).toBe(true);
+      expect((await flow.answer(idp, ada)).claims.sub).toBe(claims.sub);
+    },
+  );
 
   it('tells the application when someone other than id_token_hint names signs in', async () => {
     const { connection, idp, bob, tokens } = await signedIn();
-    const outcome = await app.signIn(connection, idp, bob, { parameters: { id_token_hint: tokens.id_token } });
+    const outcome = await app.signIn(connection, idp, bob, {
+      parameters: { id_token_hint: tokens.id_token },
+    });
     expect(outcome).toMatchObject({ accepted: false, code: 'login_required' });
   });
 });
@@ -218,7 +243,9 @@ describe('a bad request', () => {
 
   it("may not pair a connection with another's organization", async () => {
     const [acme, rival] = [await createCustomer(kedge), await createCustomer(kedge)];
-    const flow = await app.begin({ parameters: { connection: rival.connection.id, organization: acme.organization.id } });
+    const flow = await app.begin({
+      parameters: { connection: rival.connection.id, organization: acme.organization.id },
+    });
     expect((await flow.finish()).code).toBe('invalid_request');
   });
 
@@ -253,11 +280,17 @@ describe('an app', () => {
   it('keeps its old secret for the overlap only', async () => {
     const own = await createApplication(kedge);
     const works = async (secret: string) =>
-      client.tokenIntrospection(await own.configure(client.ClientSecretPost(secret)), 'x').then(Boolean, () => false);
+      client
+        .tokenIntrospection(await own.configure(client.ClientSecretPost(secret)), 'x')
+        .then(Boolean, () => false);
     const second = (await kedge.ok('POST', `/apps/${own.id}/rotate-secret`, {})).clientSecret;
     expect([await works(own.clientSecret), await works(second)]).toEqual([true, true]);
     const third = (await kedge.ok('POST', `/apps/${own.id}/rotate-secret`, { overlapHours: 0 })).clientSecret;
-    expect([await works(own.clientSecret), await works(second), await works(third)]).toEqual([false, false, true]);
+    expect([await works(own.clientSecret), await works(second), await works(third)]).toEqual([
+      false,
+      false,
+      true,
+    ]);
     const [{ secret_hash: hash }] = await kedge.sql('select secret_hash from apps where id = $1', [own.id]);
     expect(await works(hash)).toBe(false);
   });
@@ -266,7 +299,11 @@ describe('an app', () => {
     const own = await createApplication(kedge, { initiateLoginUri: 'https://app.test/login' });
     const { tokens } = await signedIn({}, own);
     const changed = await kedge.ok('PATCH', `/apps/${own.id}`, { name: 'Renamed', initiateLoginUri: null });
-    expect(changed).toMatchObject({ name: 'Renamed', initiateLoginUri: null, redirectUris: [own.redirectUri] });
+    expect(changed).toMatchObject({
+      name: 'Renamed',
+      initiateLoginUri: null,
+      redirectUris: [own.redirectUri],
+    });
     expect(changed).not.toHaveProperty('clientSecret');
     expect((await kedge.ok('GET', '/apps')).data).toContainEqual(await kedge.ok('GET', `/apps/${own.id}`));
     await kedge.ok('DELETE', `/apps/${own.id}`);
@@ -282,10 +319,13 @@ describe('an app', () => {
     expect(await flow.answer(idp, ada)).toMatchObject({ status: 400, code: 'invalid_redirect_uri' });
   });
 
-  it.each(['javascript:alert(1)', '/callback', 'https://app.test/#part', 'https://a:b@app.test/'])('may not register %s', async (uri) => {
-    const { status, body } = await kedge.api('POST', '/apps', { name: 'App', redirectUris: [uri] });
-    expect([status, body.errors[0].path]).toEqual([400, 'redirectUris.0']);
-  });
+  it.each(['javascript:alert(1)', '/callback', 'https://app.test/#part', 'https://a:b@app.test/'])(
+    'may not register %s',
+    async (uri) => {
+      const { status, body } = await kedge.api('POST', '/apps', { name: 'App', redirectUris: [uri] });
+      expect([status, body.errors[0].path]).toEqual([400, 'redirectUris.0']);
+    },
+  );
 });
 
 it('rotates to a key that was already published, and withdraws only a retired one', async () => {

@@ -25,10 +25,20 @@ export async function startUpstream() {
   await once(server, 'listening');
   const issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const [key, unpublished] = [newKey(), newKey()];
-  const upstream = { issuer, script: {} as Script, stop: () => (server.closeAllConnections(), server.close()) };
+  const upstream = {
+    issuer,
+    script: {} as Script,
+    stop: () => (server.closeAllConnections(), server.close()),
+  };
 
   const provider = new Provider(issuer, {
-    clients: [{ client_id: CLIENT.clientId, client_secret: CLIENT.clientSecret, redirect_uris: ['https://unused.test/'] }],
+    clients: [
+      {
+        client_id: CLIENT.clientId,
+        client_secret: CLIENT.clientSecret,
+        redirect_uris: ['https://unused.test/'],
+      },
+    ],
     jwks: { keys: [{ ...key.export({ format: 'jwk' }), kid: 'one' }] },
     pkce: { required: () => true },
     claims: { email: ['email', 'email_verified'], profile: ['given_name', 'groups', 'address', 'hd'] },
