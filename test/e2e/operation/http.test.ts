@@ -2,6 +2,8 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { sql } from '../../support/database.js';
 import { ADMIN_TOKEN, call, SECRET_KEY, startKedge, type Kedge } from '../../support/kedge.js';
+import { scimClient } from '../../support/scim.js';
+import { createTenant } from '../../support/tenant.js';
 import { eventually } from '../../support/waiting.js';
 
 const METRICS_TOKEN = 'metrics-token-0123456789';
@@ -50,22 +52,41 @@ describe('a request that fits no route', () => {
     expect(headers.get('content-type')).toContain('application/problem+json');
   });
 
+  it('gets a SCIM error for the same faults below a SCIM base URL', async () => {
+    const scim = await scimClient(kedge, (await createTenant(kedge)).connection);
+    const replies = [
+      await scim.get('/Users/%zz'),
+      await scim.get(`/Users/${'a'.repeat(100_000)}`),
+      await scim.post('/Users', ' '.repeat(30_000_000)),
+    ];
+    const schemas = ['urn:ietf:params:scim:api:messages:2.0:Error'];
+    expect(replies.map(({ body }) => body)).toMatchObject(
+      ['404', '404', '413'].map((status) => ({ schemas, status })),
+    );
+  });
+
   it('is told when its head is too large', async () => {
     expect(await get(`/?${'a'.repeat(200_000)}`)).toMatchObject({ status: 431, body: { code: 'too_large' } });
   });
 
-  it('is told when its body is too large, before it has sent it', async () => {
-    const head = 'POST /api/v1/organizations HTTP/1.1\r\nhost: kedge\r\ncontent-type: application/json';
-    expect(await sendRaw(`${head}\r\ncontent-length: 99000000\r\n\r\n`)).toMatch(
-      /^HTTP\/1.1 413.*"too_large"/s,
-    );
+  it('is told when its body is too large, even while it is still sending', async () => {
+    const megabytes = Buffer.alloc(30_000_000, ' ');
+    const chunked = () => new Blob([megabytes]).stream();
+    for (const body of [megabytes, chunked(), megabytes, chunked(), megabytes, chunked()]) {
+      const reply = await fetch(`${kedge.url}/api/v1/organizations`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${ADMIN_TOKEN}`, 'content-type': 'application/json' },
+        body,
+        duplex: 'half',
+      });
+      expect([reply.status, (await reply.json()).code]).toEqual([413, 'too_large']);
+    }
   });
 
   it('is told when it is not HTTP, or never ends', async () => {
-    const head = 'POST /api/v1/organizations HTTP/1.1\r\nhost: kedge\r\ncontent-type: application/json\r\n';
-    const replies = await Promise.all(
-      ['hello\r\n\r\n', head, `${head}content-length: 9\r\n\r\n{`].map(sendRaw),
-    );
+    const head = `POST /api/v1/organizations HTTP/1.1\r\nhost: kedge\r\nauthorization: Bearer ${ADMIN_TOKEN}\r\n`;
+    const unfinished = `${head}content-type: application/json\r\ncontent-length: 9\r\n\r\n{`;
+    const replies = await Promise.all(['hello\r\n\r\n', head, unfinished].map(sendRaw));
     expect(replies.map((reply) => JSON.parse(reply.split('\r\n\r\n')[1]).status)).toEqual([400, 408, 408]);
   });
 });

@@ -8,7 +8,7 @@ import { log } from '#libs/telemetry';
 import { AppModule, type Platform } from '../app.module.js';
 import { explainListenError } from './address.js';
 import { defaultHeaders } from './headers.js';
-import { MAX_HEAD_BYTES, refuseConnection, withLiteralPercents } from './malformed.js';
+import { discardOversizeBody, MAX_HEAD_BYTES, refuseConnection, withLiteralPercents } from './malformed.js';
 import { serveProbes } from './probes.js';
 import { recordRequest, requestIdOf } from './request-log.js';
 
@@ -50,6 +50,7 @@ export class HttpServer {
     const setHeaders = defaultHeaders(settings.publicUrl);
     fastify.addHook('onRequest', (_request, reply, done) => (setHeaders(reply), done()));
     fastify.addHook('onResponse', (_request, reply, done) => (recordRequest(reply), done()));
+    fastify.addHook('onError', discardOversizeBody);
     receiveBodies(fastify);
     const app = await NestFactory.create<NestFastifyApplication>(AppModule.on(platform), adapter, {
       bodyParser: false,

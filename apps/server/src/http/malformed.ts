@@ -1,5 +1,6 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { onErrorHookHandler } from 'fastify';
 
 /** The request line and the headers together. Well above the longest SCIM filter or SAML redirect. */
 export const MAX_HEAD_BYTES = 128 * 1024;
@@ -21,6 +22,18 @@ export function withLiteralPercents({ url = '/' }: IncomingMessage): string {
   if (!url.includes('%')) return url;
   return url.replace(/^[^?]*/, (path) => (decodes(path) ? path : path.replaceAll('%', '%25')));
 }
+
+/**
+ * Fastify hangs up on an oversize body, and a client that is still sending then sees a broken pipe and no 413.
+ * So the rest is read and dropped, for no longer than a request may take.
+ */
+export const discardOversizeBody: onErrorHookHandler = (request, reply, error, done) => {
+  if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
+    reply.removeHeader('connection');
+    request.raw.resume();
+  }
+  done();
+};
 
 const REFUSALS: Record<string, [status: number, code: string, detail: string]> = {
   HPE_HEADER_OVERFLOW: [431, 'too_large', `The URL and headers are over ${MAX_HEAD_BYTES / 1024} KiB.`],
