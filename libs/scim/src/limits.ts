@@ -9,6 +9,12 @@ export const LIMITS = {
   filterDepth: 32,
   filterTerms: 250,
   patchOperations: { User: 2000, Group: 20_000 },
+  /** Keys of a resource, or of the values of operations without a path. */
+  attributesNamed: 25_000,
+  /** The characters of each list that a write goes through, times the comparisons of its filter. */
+  writeEffort: 30_000_000,
+  memberSearches: 100,
+  projectionFilters: 500,
   bulkOperations: 1000,
   defaultPageSize: 100,
   pageSize: 1000,

@@ -27,6 +27,13 @@ export function operandText({ op, attribute, value }: Comparison): string {
   return op === 'co' || op === 'sw' || op === 'ew' ? text.toLowerCase().normalize('NFC') : fold(text);
 }
 
+export const sizeOf = (condition: Condition): number =>
+  'terms' in condition
+    ? condition.terms.reduce((size, term) => size + sizeOf(term), 0)
+    : 'term' in condition
+      ? sizeOf(condition.term)
+      : 1;
+
 /** The `eq` comparisons that a condition joins with `op`, or nothing if it holds anything else. */
 export function equalities(condition: Condition, op: 'and' | 'or'): Comparison[] | undefined {
   if (condition.op === 'eq') return [condition];

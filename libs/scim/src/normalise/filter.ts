@@ -1,5 +1,5 @@
 import { Fault, quote } from '../fault.js';
-import { NEVER, type Condition } from '../filter/condition.js';
+import { ALWAYS, NEVER, type Condition } from '../filter/condition.js';
 import { parseFilter, parsePath, type Filter, type Operator } from '../filter/parser.js';
 import { childOf, comparablePart, isText, type Attribute } from '../schema/attribute.js';
 import type { ResourceType } from '../schema/resource-types.js';
@@ -21,6 +21,9 @@ const inside =
 
 const not = (term: Condition): Condition => ({ op: 'not', term });
 
+const holdsWithoutValue = (filter: Filter): boolean =>
+  'value' in filter && filter.op === (filter.value === null ? 'eq' : 'ne');
+
 function comparison(op: Operator, attribute: Attribute, text: string): Condition {
   if (op === 'ne') return not(comparison('eq', attribute, text));
   const ordered = attribute.type !== 'boolean' && attribute.type !== 'binary';
@@ -35,7 +38,7 @@ function bind(filter: Filter, scope: Scope, list?: Attribute): Condition {
   if (filter.op === 'not') return not(bind(filter.term, scope, list));
 
   const named = scope(filter.name);
-  if (named === null) return NEVER;
+  if (named === null) return holdsWithoutValue(filter) ? ALWAYS : NEVER;
   if (!named?.path)
     return refuse(`There is no attribute ${quote(filter.name)}. /Schemas lists those there are.`);
   // A multi-valued attribute matches when any of its elements does.
@@ -46,7 +49,8 @@ function bind(filter: Filter, scope: Scope, list?: Attribute): Condition {
     const term = bind(filter.term, inside(named), named);
     return named.multiValued ? { op: 'some', attribute: named, term } : term;
   }
-  const present = across(named, { op: 'pr', attribute: named });
+  const whole = named.type === 'complex' ? named : (comparablePart(named) ?? named);
+  const present = across(whole, { op: 'pr', attribute: whole });
   if (filter.op === 'pr') return present;
   if (filter.value === null) {
     if (filter.op !== 'eq' && filter.op !== 'ne') refuse('Only "eq" and "ne" compare with null.');
@@ -56,7 +60,7 @@ function bind(filter: Filter, scope: Scope, list?: Attribute): Condition {
   return across(part, comparison(filter.op, part, filter.value));
 }
 
-/** One condition per type. An attribute that only some of them have matches nothing in the others (RFC 7644 §3.4.2.1). */
+/** One condition per type. An attribute that only some of them have has no value in the others (RFC 7644 §3.4.2.1). */
 export function readFilter(text: string, types: ResourceType[]): Condition[] {
   const filter = parseFilter(text);
   const known = (name: string): boolean => types.some((type) => findAttribute(type, name));

@@ -37,6 +37,7 @@ function anyOf(attribute: Attribute, values: unknown[]): Condition {
 class WriteReader implements Write {
   readonly operations: Operation[] = [];
   readonly ignored = new Set<string>();
+  private named = 0;
 
   constructor(
     private readonly type: ResourceType,
@@ -74,6 +75,8 @@ class WriteReader implements Write {
   spread(op: Op, parent: Attribute, sent: JsonObject): void {
     const prefix = parent.path && parent.path + (parent.name.includes(':') ? ':' : '.');
     for (const [key, value] of Object.entries(sent)) {
+      if (++this.named > LIMITS.attributesNamed)
+        throw new Fault('tooLarge', `A request may name ${LIMITS.attributesNamed} attributes at most.`);
       if (key.toLowerCase() === 'schemas') continue;
       const name = /^urn:/i.test(key) ? key : prefix + key.trim();
       const target = name ? readPathIfValid(this.type, name) : undefined;

@@ -77,10 +77,13 @@ function targets(type: ResourceType, query: Query, name: ParameterName): Target[
   const listed = toList(query[name]);
   if (!listed.every((item) => typeof item === 'string') || listed.join().length > LIMITS.filterLength)
     throw new Fault('invalidValue', `${name} must list names, in ${LIMITS.filterLength} characters at most.`);
-  return listed
-    .join()
-    .match(LISTED_NAME)
-    ?.flatMap((path) => readPathIfValid(type, path) ?? []);
+  const paths = [...new Set(listed.join().match(LISTED_NAME))];
+  if (paths.filter((path) => path.includes('[')).join().length > LIMITS.projectionFilters)
+    throw new Fault(
+      'invalidValue',
+      `The filters in ${name} may have ${LIMITS.projectionFilters} characters at most.`,
+    );
+  return paths.length ? paths.flatMap((path) => readPathIfValid(type, path) ?? []) : undefined;
 }
 
 /** Names that the type lacks select nothing. */

@@ -9,6 +9,8 @@ export type Scalar = string | number | boolean;
 
 const TEXT = new SCIMMY.Types.Attribute('string', 'value');
 const BOOLEAN = new SCIMMY.Types.Attribute('boolean', 'value');
+/** Elsewhere a number serves as a string, as in `employeeNumber` or `postalCode`. */
+const NAMES = ['userName', 'displayName'];
 const NUMBER = /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/;
 
 const EXPECTED: Partial<Record<Attribute['type'], string>> = {
@@ -58,7 +60,7 @@ export function toScalar({ type, path }: Attribute, value: unknown): Scalar | un
     default:
       // Canonical values and the form of references are advice: IdPs send what their admins typed.
       if (path === 'roles.value') value = embeddedRole(value)?.value ?? value;
-      return coerce(TEXT, typeof value === 'number' && path !== 'userName' ? text : value);
+      return coerce(TEXT, typeof value === 'number' && !NAMES.includes(path) ? text : value);
   }
 }
 

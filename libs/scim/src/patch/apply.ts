@@ -1,5 +1,5 @@
 import { Fault } from '../fault.js';
-import { ALWAYS, equalities } from '../filter/condition.js';
+import { ALWAYS, equalities, sizeOf } from '../filter/condition.js';
 import { matches } from '../filter/matches.js';
 import { isObject, toList, valueAt, withValueAt, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
@@ -8,9 +8,17 @@ import type { Operation } from './operation.js';
 /** Applies operations in order to a copy, so that a fault in one leaves nothing of the others. */
 export function applyOperations(document: JsonObject, operations: Operation[]): JsonObject {
   let result: unknown = document;
+  let effort = 0;
   for (const operation of operations) {
     const { keys, multiValued, path } = operation.attribute;
-    const value = multiValued ? editList(toList(valueAt(result, keys)), operation) : operation.value;
+    const items = multiValued ? toList(valueAt(result, keys)) : [];
+    effort += JSON.stringify(items).length * (sizeOf(operation.where ?? ALWAYS) || 1);
+    if (effort > LIMITS.writeEffort)
+      throw new Fault(
+        'tooLarge',
+        `The request goes through ${path} too often. Split it, or replace the list at once.`,
+      );
+    const value = multiValued ? editList(items, operation) : operation.value;
     if (Array.isArray(value) && value.length > LIMITS.valuesPerAttribute)
       throw new Fault('invalidValue', `${path} may hold ${LIMITS.valuesPerAttribute} values at most.`);
     result = withValueAt(result, keys, value);

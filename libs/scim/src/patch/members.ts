@@ -2,6 +2,7 @@ import type { MemberChange } from '#libs/directory';
 import { Fault } from '../fault.js';
 import { equalities, operandText, type Condition } from '../filter/condition.js';
 import { toList, type JsonObject } from '../json.js';
+import { LIMITS } from '../limits.js';
 import type { Operation } from './operation.js';
 
 export const onMembers = ({ attribute }: Operation): boolean => attribute.path === 'members';
@@ -28,6 +29,11 @@ export async function toMemberChanges(
   operations: Operation[],
   select: (where: Condition) => Promise<string[]>,
 ): Promise<MemberChange[]> {
+  if (operations.filter(({ where }) => where && !namedIds(where)).length > LIMITS.memberSearches)
+    throw new Fault(
+      'tooLarge',
+      `A PATCH may pick members by anything but id ${LIMITS.memberSearches} times at most.`,
+    );
   const changes: MemberChange[] = [];
   const record = (op: MemberChange['op'], ids: string[]): void => {
     const last = changes.at(-1);

@@ -40,8 +40,11 @@ export class Gate {
       if (route.url !== SCIM_ROUTE) return;
       route.bodyLimit = LIMITS.bodyBytes;
       route.onRequest = [...[route.onRequest ?? []].flat(), (request) => this.admit(request)];
-      route.errorHandler = (error, { scim }, reply) =>
+      route.errorHandler = (error, { scim }, reply) => {
+        // Fastify hangs up on an oversize body, and a client that is still sending would never read the 413.
+        reply.removeHeader('connection');
         sendReply(reply, scim ? router.refuse(scim, error) : errorReply(error));
+      };
     });
   }
 

@@ -22,16 +22,19 @@ export const returns = ({ only, without }: Projection, attribute: Attribute): bo
   (only?.some((target) => isWithin(attribute, target.attribute) || isWithin(target.attribute, attribute)) ??
     true);
 
-function projectElement(projection: Projection, list: Attribute, item: unknown): unknown {
-  const covers = (targets: Target[], name?: string): boolean =>
-    targets.some(
-      ({ attribute, where, sub }) =>
-        isWithin(list, attribute) && (!where || matches(where, item)) && (!sub || sub.keys[0] === name),
-    );
-  const stays = (name?: string): boolean =>
-    (!projection.only || covers(projection.only, name)) && !covers(projection.without, name);
-  if (!isObject(item)) return stays() ? item : undefined;
-  return Object.fromEntries(Object.entries(item).filter(([name]) => stays(name)));
+function projectList(projection: Projection, list: Attribute, items: unknown[]): unknown[] {
+  const [only, without] = [projection.only, projection.without].map((targets) =>
+    targets?.filter(({ attribute }) => isWithin(list, attribute)),
+  );
+  const covers = (targets: Target[] = [], item: unknown, name?: string): boolean =>
+    targets.some(({ where, sub }) => (!sub || sub.keys[0] === name) && (!where || matches(where, item)));
+  const stays = (item: unknown, name?: string): boolean =>
+    (!only || covers(only, item, name)) && !covers(without, item, name);
+  return items.flatMap((item) => {
+    if (!isObject(item)) return stays(item) ? [item] : [];
+    const parts = Object.entries(item).filter(([name, value]) => value !== undefined && stays(item, name));
+    return parts.length ? [Object.fromEntries(parts)] : [];
+  });
 }
 
 export function project(projection: Projection, parent: Attribute, source: JsonObject): JsonObject {
@@ -42,10 +45,8 @@ export function project(projection: Projection, parent: Attribute, source: JsonO
     if (!attribute) continue;
     if (ALWAYS_RETURNED.includes(attribute.path)) result[name] = value;
     else if (!returns(projection, attribute)) continue;
-    else if (Array.isArray(value)) {
-      const items = value.map((item) => projectElement(projection, attribute, item));
-      result[name] = items.filter((item) => !isEmpty(item));
-    } else {
+    else if (Array.isArray(value)) result[name] = projectList(projection, attribute, value);
+    else {
       const part = isObject(value) ? project(projection, attribute, value) : value;
       if (!isEmpty(part)) result[name] = part;
     }
