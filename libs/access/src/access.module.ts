@@ -24,7 +24,6 @@ import { Sessions } from './sessions/sessions.js';
     Sessions,
     { provide: APP_GUARD, useClass: AccessGuard },
   ],
-  exports: [Authenticator],
 })
 export class AccessModule {
   constructor({ httpAdapter }: HttpAdapterHost, authenticator: Authenticator) {

@@ -1,3 +1,2 @@
 export * from './access.module.js';
 export { CONSOLE_LINK_MINUTES, createConsoleLink } from './credentials/console-links.js';
-export { Authenticator } from './guard/authenticator.js';
