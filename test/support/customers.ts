@@ -13,7 +13,7 @@ export function serveCustomers(env: () => Record<string, string> = () => ({})) {
   };
   beforeAll(async () => {
     served.kedge = await startKedge(env());
-    served.app = await createApplication(served.kedge);
+    served.app = await createApplication(served.kedge, { initiateLoginUri: 'https://app.test/login' });
   });
   afterAll(() => served.kedge.stop());
   return served;

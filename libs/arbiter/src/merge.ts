@@ -50,11 +50,10 @@ export function merge(survivor: Person, other: Person, { now }: Context): AdminD
 }
 
 /**
- * Takes a record to another connection, with its id, holds and profile but no anchor yet. Returns it, and the
- * tombstone that keeps its anchors on the connection that it left.
+ * Takes a record to another connection, with its id, holds and profile but no anchor yet, and none of the
+ * old IdP's groups. Returns it, and the tombstone that keeps its anchors on the connection that it left.
  */
 export function move(person: Person, from: Policy, to: Context): [moved: Person, left: Person] {
-  const { signIn } = person;
   const moved: Person = {
     // The review that held it closes with the move, so an admin must lift that hold instead.
     ...withoutScim(
@@ -65,7 +64,7 @@ export function move(person: Person, from: Policy, to: Context): [moved: Person,
     revision: to.rules.revision,
     anchors: [],
     pins: { scim: null, signIn: null },
-    signIn: signIn && { ...signIn, anchorKey: '', identifiers: {} },
+    signIn: null,
   };
   const left: Person = {
     ...deleted(blankPerson(to.newId(), person.connectionId, person.revision, person.createdVia), to.now),

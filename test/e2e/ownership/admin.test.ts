@@ -60,7 +60,7 @@ describe('reviews', () => {
     expect((await second.signIn('a.lovelace', { email: ADA })).code).toBe('link_review_required');
     await second.resolve('link');
     expect((await served.app.userinfo(tokens)).status).toBe(401);
-    expect((await second.signIn('a.lovelace')).claims).toMatchObject({
+    expect((await second.signIn('a.lovelace', { email: ADA })).claims).toMatchObject({
       sub: claims.sub,
       email: ADA,
       connection_id: second.connection.id,

@@ -33,7 +33,7 @@ describe('an import', () => {
       'sep=;\nOur users;;;\n\nID;E-Mail;First name;Last name;;\n="007"; zoe@acme.test\u00a0;Zoë;Smith, Jr.;;\n;;;;;\n8;bob@acme.test;Bob\n\n',
     ],
     ['with spaces around quotes', CLEAN.replace(',"Smith, Jr."', ', "Smith, Jr." ')],
-  ])('reads a file %s', async (_form, file, query) => {
+  ])('reads a file %s', async (...[, file, query]) => {
     const acme = await served.customer();
     expect(await upload(acme, file, query)).toMatchObject({
       rows: 2,
@@ -60,7 +60,7 @@ describe('an import', () => {
   it('reports errors by row, the same in a dry run, and is safe to repeat', async () => {
     const acme = await served.customer();
     await served.kedge.ok('DELETE', `/users/${(await acme.admit('left@acme.test')).id}`);
-    await acme.admit('taken@acme.test');
+    for (const email of ['taken@acme.test', 'known@acme.test']) await acme.admit(email);
     const file = [
       'email,anchor,id,role',
       'zoe@acme.test,,1,admin',
@@ -71,7 +71,7 @@ describe('an import', () => {
       ',,6',
       'big@acme.test,,1.23457E+11',
       'long@acme.test,,8,a,b',
-      'taken2@acme.test,taken@acme.test,9',
+      'known@acme.test,,9',
     ].join('\n');
     const dry = await upload(acme, file, '?dryRun=true');
     expect(dry).toMatchObject({ created: 1, updated: 1, failed: 7, ignoredColumns: ['role'] });
@@ -84,7 +84,7 @@ describe('an import', () => {
       '8 invalid_row',
       '9 invalid_row',
     ]);
-    expect(await acme.users()).toHaveLength(1);
+    expect(await acme.users()).toHaveLength(2);
     expect(await upload(acme, file)).toEqual({ ...dry, dryRun: false });
     const events = await acme.events();
     expect(await upload(acme, file)).toMatchObject({ created: 0, updated: 0, unchanged: 2 });

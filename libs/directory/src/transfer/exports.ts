@@ -5,6 +5,7 @@ import { PROFILE_FIELDS } from '#libs/arbiter';
 import { Database } from '#libs/database';
 import { Accounts } from '../users/accounts.js';
 import type { User, UserQuery } from '../users/user-schemas.js';
+import { FORMULA } from './table.js';
 
 const COLUMNS = [
   'externalId',
@@ -27,7 +28,7 @@ const losesDigits = (text: string): boolean => /^(0\d+|\d{12,}|\d+e\d+)$/i.test(
 function asText(value: string | null | undefined): string {
   if (!value) return '';
   if (losesDigits(value)) return `="${value}"`;
-  return /^[=+\-@\t\r＝＋－＠]/.test(value) ? `'${value}` : value;
+  return FORMULA.test(value) ? `'${value}` : value;
 }
 
 const lines = (rows: (string | null | undefined)[][]): string =>

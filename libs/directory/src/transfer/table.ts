@@ -7,6 +7,9 @@ const MAX_ROW_CHARACTERS = 65_536;
 const HEADER_SEARCH_ROWS = 20;
 const DELIMITERS = [',', ';', '\t', '|'];
 
+/** Text that a spreadsheet would run, or that looks like such text behind its guard. */
+export const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
+
 export interface Heading {
   text: string;
   /** Lower case, letters and digits only: "E-Mail Address" is `emailaddress`. */
@@ -27,7 +30,7 @@ export type ColumnNamer = (heading: Heading, all: Heading[]) => string | undefin
 /** Undoes what keeps text as text in a spreadsheet: `="007"`, and the apostrophe before a formula's first sign. */
 function cellText(raw: string): string {
   const text = raw.replace(/^[\s\u200b]+/, '').replace(/(?<![\s\u200b])[\s\u200b]+$/, '');
-  return /^="(.*)"$/s.exec(text)?.[1] ?? text.replace(/^'(?=[=+\-@])/, '');
+  return /^="(.*)"$/s.exec(text)?.[1] ?? (text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text);
 }
 
 const headingsOf = (record: string[]): Heading[] =>
