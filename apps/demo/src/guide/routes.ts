@@ -1,0 +1,50 @@
+import type { FastifyInstance } from 'fastify';
+import type { IdpSite } from '../idp-site/routes.js';
+import { sendPage } from '../web/site.js';
+import { guidePage } from './page.js';
+import { Story, type Stage } from './story.js';
+
+const CONSOLE_KEY_MS = 12 * 3_600_000;
+
+/** The demo's page, and its buttons, which act as the operator and as the customer's IT admin. */
+export function guideRoutes(server: FastifyInstance, stage: Stage, idp: IdpSite): void {
+  const { application, handover, staff, kedge } = stage;
+  const story = new Story(stage);
+
+  server.get('/', async (request, reply) => {
+    const session = application.sessions.current(request);
+    return sendPage(reply, 'Kedge demo', guidePage(stage, idp.url, await story.read(session), session));
+  });
+
+  server.post('/guide/provision', async (_, reply) => {
+    for (const employee of staff.all) await idp.provisioning.push(employee, 'provision');
+    return reply.code(204).send();
+  });
+
+  server.post('/guide/preview', (_, reply) => {
+    handover.showPreview();
+    return reply.code(204).send();
+  });
+
+  server.post('/guide/hand-over', async (_, reply) => {
+    await handover.apply();
+    return reply.code(204).send();
+  });
+
+  server.post<{ Params: { id: string } }>('/guide/deactivate/:id', async ({ params }, reply) => {
+    const employee = staff.find(params.id);
+    if (!employee) return reply.callNotFound();
+    await idp.provisioning.push(employee, 'deactivate');
+    return reply.code(204).send();
+  });
+
+  // The console exchanges the key for a session. A key of their own names the visitor in the audit trail.
+  server.post('/guide/console', async (_, reply) => {
+    const expiresAt = new Date(Date.now() + CONSOLE_KEY_MS);
+    const { token } = await kedge<{ token: string }>('POST', '/api-keys', {
+      name: 'Demo visitor',
+      expiresAt,
+    });
+    return reply.redirect(`${application.oidc.serverMetadata().issuer}/console/enter#${token}`, 303);
+  });
+}

@@ -1,0 +1,130 @@
+import { nameOf, type KedgeUser } from '../application/kedge-event.js';
+import { CUSTOMER, type Employee } from '../idp-site/staff.js';
+import { html, type Content, type Html } from '../web/html.js';
+import { actionButton, shortId } from '../web/parts.js';
+import { previewView, type Preview } from './handover.js';
+
+export const SIGN_IN_URL = `/login?organization=${CUSTOMER.id}`;
+
+/** What has really happened, as Kedge, the IdP and the application each report it. */
+export interface Facts {
+  /** The first account that anyone signed in to. */
+  newcomer?: KedgeUser;
+  /** The IdP's record of that person, once it has pushed them. */
+  pushed?: Employee;
+  /** The IdP's record of whoever is signed in in this browser. */
+  visitor?: Employee;
+  preview?: Preview;
+  scimOwns: boolean;
+  leaver?: KedgeUser;
+  sessionEnded: boolean;
+  refusal?: { code: string; reference: string };
+}
+
+export interface Step {
+  title: string;
+  /** What to do, while this is the next step. */
+  task(facts: Facts): Content;
+  /** What came of it, once it has happened. */
+  outcome(facts: Facts): Html | false | undefined;
+}
+
+const button = (action: string, label: string): Html =>
+  actionButton('next', `/guide/${action}`, label, 'primary');
+
+const link = (href: string, label: string, target = '_self'): Html =>
+  html`<div><a id="next" class="button primary" href="${href}" target="${target}">${label}</a></div>`;
+
+const signIn: Step = {
+  title: 'Sign in and be created',
+  task: () => [
+    html`<p>
+      The application has no users yet. Sign in through ${CUSTOMER.name}’s identity provider (IdP), and Kedge
+      creates your account just in time.
+    </p>`,
+    link(SIGN_IN_URL, `Sign in at ${CUSTOMER.name}`),
+  ],
+  outcome: ({ newcomer }) =>
+    newcomer && html`${nameOf(newcomer)} signed in over SAML, and is account ${shortId(newcomer.id)}.`,
+};
+
+const startScim: Step = {
+  title: 'Turn on SCIM',
+  task: () => [
+    html`<p>
+      Months later, ${CUSTOMER.name} starts to push its directory over SCIM. Now two sources describe the same
+      person, which is where duplicate accounts come from.
+    </p>`,
+    button('provision', 'Push everyone from the IdP'),
+  ],
+  outcome: ({ newcomer, pushed }) =>
+    newcomer &&
+    pushed?.scimId === newcomer.id &&
+    html`SCIM claimed the same account, ${shortId(newcomer.id)}. There is no duplicate.`,
+};
+
+const handOver: Step = {
+  title: 'Hand over to SCIM',
+  task: ({ preview }) =>
+    preview
+      ? [
+          html`<p>Nothing has changed yet. If SCIM takes over:</p>`,
+          previewView(preview),
+          button('hand-over', 'Make SCIM the owner'),
+        ]
+      : [
+          html`<p>
+            One source decides who has an account. That is still sign-in, so the people whom only SCIM knows
+            are waiting in Kedge. See what would change before you change it.
+          </p>`,
+          button('preview', 'Preview the handover'),
+        ],
+  outcome: ({ scimOwns }) => scimOwns && html`SCIM now decides who has an account, and what is in it.`,
+};
+
+const deactivate: Step = {
+  title: 'Deactivate at the IdP',
+  task: ({ visitor }) =>
+    visitor
+      ? [
+          html`<p>
+            ${visitor.name} leaves ${CUSTOMER.name} while still signed in. Keep an eye on the application as
+            the IdP reports it.
+          </p>`,
+          button(`deactivate/${visitor.id}`, `Deactivate ${visitor.name}`),
+        ]
+      : [
+          html`<p>Sign in with SSO again first, so that there is a session to end.</p>`,
+          link(SIGN_IN_URL, 'Sign in again'),
+        ],
+  outcome: ({ leaver }) =>
+    leaver && html`The IdP told Kedge over SCIM, and the account of ${nameOf(leaver)} was ${leaver.status}.`,
+};
+
+const sessionEnds: Step = {
+  title: 'Watch the session end',
+  task: () =>
+    html`<p>
+      Waiting for Kedge to tell the application. If the person had signed out already, sign in as someone else
+      and deactivate them at the IdP.
+    </p>`,
+  outcome: ({ sessionEnded }) =>
+    sessionEnded && html`Kedge sent a logout token, and the application ended the session.`,
+};
+
+const refused: Step = {
+  title: 'Try to come back',
+  task: ({ leaver }) => [
+    html`<p>
+      Sign in as ${leaver && nameOf(leaver)} again. The IdP will vouch for them, and a sign-in made this
+      account once before.
+    </p>`,
+    link(SIGN_IN_URL, 'Sign in again, in a new tab', '_blank'),
+  ],
+  outcome: ({ refusal }) =>
+    refusal &&
+    html`Refused as <code>${refusal.code}</code>, reference <code>${refusal.reference}</code>. Only the IdP
+      can undo what it did.`,
+};
+
+export const STEPS = [signIn, startScim, handOver, deactivate, sessionEnds, refused];

@@ -1,0 +1,241 @@
+import { once } from 'node:events';
+import { existsSync, readdirSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { expectAccessible, launchBrowser, openPage } from '../support/browser.js';
+import { launch } from '../support/command.js';
+import { createDatabase } from '../support/database.js';
+import { call, embeddedPostgres } from '../support/kedge.js';
+import { isRunning, scratch } from '../support/scratch.js';
+import { eventually } from '../support/waiting.js';
+
+jest.setTimeout(180_000);
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+const { folder } = scratch();
+const started = [];
+
+const spawnDemo = (env) => {
+  const demo = launch(
+    [],
+    { PORT: '0', ...env },
+    { command: [process.execPath, 'dist/apps/demo/src/main.js'] },
+  );
+  started.push(demo);
+  return demo;
+};
+
+async function startDemo(env) {
+  const demo = spawnDemo(env);
+  await eventually(() => demo.child.exitCode === null && expect(demo.output()).toContain('Ctrl-C'), 150_000);
+  const urls = demo.output().match(/http:\S+/g);
+  if (urls?.length !== 1) throw new Error(`The demo did not print one URL:\n${demo.output()}`);
+  return { ...demo, url: urls[0] };
+}
+
+const stopAll = () => Promise.all(started.map(({ child, exited }) => (child.kill('SIGTERM'), exited)));
+afterAll(stopAll);
+
+// These are one visit, in order.
+describe('a visitor', () => {
+  let database, demo, browser, page, context, problems;
+
+  beforeAll(async () => {
+    database = await createDatabase();
+    [demo, browser] = await Promise.all([startDemo({ DATABASE_URL: database.url }), launchBrowser()]);
+    ({ page, context, problems } = await openPage(browser));
+    await page.goto(demo.url);
+  });
+  afterEach(() => expect(problems.splice(0)).toEqual([]));
+  afterAll(async () => {
+    await browser?.close();
+    await stopAll();
+    await database?.drop();
+  });
+
+  const idp = () => page.frameLocator('iframe');
+  const press = (name, where = page) => where.getByRole('button', { name, exact: true }).click();
+  const sees = (selector, hasText, where = page) => where.locator(selector, { hasText }).first().waitFor();
+  const progress = (done) => sees('#progress', `${done} of 6 done`);
+  const row = (name) => page.locator('#accounts tbody tr', { hasText: name });
+  const idIn = (locator) => locator.locator('.id').getAttribute('title');
+  const openTab = async (locator) => (await Promise.all([context.waitForEvent('page'), locator.click()]))[0];
+
+  async function expectSound(shown = page) {
+    for (const frame of shown.frames()) expect(await frame.locator('img').count()).toBe(0);
+    await expectAccessible(shown);
+  }
+
+  async function tryPassword(email, password) {
+    await page.getByLabel('Email').fill(email);
+    await page.getByLabel('Password').fill(password);
+    const [response] = await Promise.all([page.waitForResponse('**/password'), press('Sign in')]);
+    return response;
+  }
+
+  it('signs in at an IdP on another site, and is created', async () => {
+    await progress(0);
+    await idp().getByLabel('New person’s name').fill(MARKUP);
+    await press('Add', idp());
+    await sees('#people strong', MARKUP, idp());
+    await expectSound();
+
+    await page.getByRole('link', { name: 'Sign in at Acme' }).click();
+    await sees('h1', 'Who are you?');
+    expect([page.url(), demo.url].map((url) => new URL(url).hostname)).toEqual(['localhost', '127.0.0.1']);
+    await expectSound();
+    await page.getByRole('button', { name: MARKUP }).click();
+
+    await sees('#session', `Signed in as ${MARKUP}`);
+    await sees('#arrivals summary', `user.created ${MARKUP}`);
+    await progress(1);
+    await page.evaluate('window.neverReloaded = true');
+  });
+
+  it('keeps the same id when SCIM arrives, and gets no other account yet', async () => {
+    const id = await idIn(row(MARKUP));
+    await press('Push everyone from the IdP');
+    await progress(2);
+    expect(await idIn(idp().locator('#requests summary', { hasText: `201 POST /Users ${MARKUP}` }))).toBe(id);
+    expect(await page.locator('#accounts tbody tr').count()).toBe(1);
+  });
+
+  it('previews the handover and makes it, by keyboard', async () => {
+    await page.keyboard.press('Enter');
+    await sees('.preview', '3 people gain access');
+    await sees('.preview', 'img@acme.example, title: none → Analyst');
+    await progress(2);
+    await expectSound();
+
+    await page.keyboard.press('Enter');
+    await progress(3);
+    await row(MARKUP).getByText('Analyst').waitFor();
+    await row('Bob Sample').getByText('admin', { exact: true }).waitFor();
+    await eventually(async () => expect(await page.locator('#accounts tbody tr').count()).toBe(4));
+  });
+
+  it('sees the session end, without a reload, when the IdP deactivates them', async () => {
+    await press(`Deactivate ${MARKUP}`);
+    await sees('#session', 'You are signed out');
+    await sees('#arrivals summary', 'logout token 1 session ended');
+    await row(MARKUP).getByText('suspended').waitFor();
+    await progress(5);
+    expect(await page.evaluate('window.neverReloaded')).toBe(true);
+  });
+
+  it('is refused at the next sign-in', async () => {
+    const tab = await openTab(page.getByRole('link', { name: 'Sign in again' }));
+    await tab.getByRole('button', { name: MARKUP }).click();
+    await sees('h1', 'Your account is not active', tab);
+    const refusal = await tab.locator('main').innerText();
+    await tab.close();
+
+    await progress(6);
+    expect(refusal).toContain(await page.locator('.steps > li:last-child code').last().innerText());
+    await sees('#session', 'You are signed out');
+  });
+
+  it('changes, deactivates, reactivates, deletes and restores someone at the IdP', async () => {
+    const id = await idIn(row('Alice Example'));
+    for (const [button, result] of [
+      ['Change title', 'Senior Engineer'],
+      ['Change group', 'admin'],
+      ['Deactivate', 'suspended'],
+      ['Reactivate', 'active'],
+      ['Delete', 'deleted'],
+      ['Provision', 'active'],
+    ]) {
+      await press(`${button} Alice Example`, idp());
+      await page.locator(`#accounts tr:has([title="${id}"])`).getByText(result, { exact: true }).waitFor();
+    }
+    await sees('#requests summary', '204 DELETE /Users Alice Example', idp());
+  });
+
+  it('is answered 403 for a password, and follows the redirect to SSO', async () => {
+    const response = await tryPassword('Bob@Acme.example', 'anything');
+    expect(response.status()).toBe(403);
+    expect(await response.json()).toMatchObject({ error: 'sso_required' });
+    await sees('[role=alert]', 'requires single sign-on');
+    await expectSound();
+
+    await page.getByRole('link', { name: 'Continue with SSO' }).click();
+    await page.getByRole('button', { name: 'Bob Sample' }).click();
+    await sees('#session', 'Signed in as Bob Sample');
+    await press('Sign out');
+    await sees('#session', 'You are signed out');
+    await sees('#arrivals summary', 'logout token 0 sessions ended');
+  });
+
+  it('gets in by password at the break-glass address', async () => {
+    expect((await tryPassword('emergency@acme.example', 'wrong')).status()).toBe(401);
+    await tryPassword('emergency@acme.example', 'break-glass');
+    await sees('#session', 'Signed in as emergency@acme.example');
+  });
+
+  it('can read both pages in the dark in a narrow window', async () => {
+    const narrow = await openPage(browser, { colorScheme: 'dark', viewport: { width: 360, height: 740 } });
+    for (const url of [demo.url, await page.locator('iframe').getAttribute('src')]) {
+      await narrow.page.goto(url);
+      await narrow.page.locator('summary').first().click();
+      expect(await narrow.page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+      await expectSound(narrow.page);
+    }
+    expect(narrow.problems).toEqual([]);
+    await narrow.context.close();
+  });
+
+  it('is given a way into the console', async () => {
+    const { headers } = await call('POST', `${demo.url}/guide/console`);
+    const link = headers.get('location');
+    const session = await call('POST', new URL('/api/v1/session', link).href, { token: link });
+    expect(session.body.actor).toMatchObject({ type: 'api_key', name: 'Demo visitor' });
+  });
+
+  it('cannot be misled by unsigned messages or by another site’s form', async () => {
+    const event = { type: 'user.deleted', at: new Date(), data: { user: { id: 'x', status: 'deleted' } } };
+    const post = async (path, body?, headers?) => (await call('POST', demo.url + path, body, headers)).status;
+    expect(await post('/webhooks', event)).toBe(401);
+    expect(await post('/backchannel-logout', { logout_token: 'e30.e30.' })).toBe(400);
+    expect(await post('/guide/console', undefined, { origin: 'https://elsewhere.example' })).toBe(403);
+  });
+
+  it('starts afresh when the demo runs again on the same database', async () => {
+    await page.goto('about:blank');
+    await stopAll();
+    await page.goto((await startDemo({ DATABASE_URL: database.url })).url);
+    await progress(0);
+  });
+});
+
+describe('the command', () => {
+  it('moves off a taken port, and leaves no process or file after Ctrl-C', async () => {
+    const squatter = createServer().listen(0, '127.0.0.1').unref();
+    await once(squatter, 'listening');
+    const { port } = squatter.address();
+    const demo = await startDemo({ PORT: String(port), TMPDIR: folder });
+    squatter.close();
+    expect(demo.output()).toContain(`Port ${port} is taken`);
+    expect((await call('GET', demo.url)).text).toContain('Kedge demo');
+    const directory = join(
+      folder,
+      readdirSync(folder).find((name) => name.startsWith('kedge-demo-')),
+    );
+    const postgres = embeddedPostgres(directory);
+
+    demo.child.kill('SIGINT');
+    expect(await demo.exited).toMatchObject({ status: 0, stderr: '' });
+    expect(isRunning(postgres.pid)).toBe(false);
+    expect(existsSync(directory)).toBe(false);
+  });
+
+  it('says in one line why it cannot start', async () => {
+    expect(await spawnDemo({ PORT: 'eighty' }).exited).toMatchObject({
+      status: 1,
+      stderr: 'demo: PORT must be a number from 0 to 65535.\n',
+    });
+    expect(await spawnDemo({ DATABASE_URL: 'nonsense' }).exited).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^demo: Kedge stopped: .*DATABASE_URL.*\n$/),
+    });
+  });
+});
