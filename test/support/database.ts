@@ -21,3 +21,13 @@ export async function createDatabase(options = '') {
   url.pathname = name;
   return { url: url.href, drop: () => sql(server, `drop database if exists ${name} with (force)`) };
 }
+
+/** Runs a statement that takes locks, and keeps them until `release`. `waiters` counts who is stuck on a lock. */
+export async function holdLocks(url: string, text: string, values?: unknown[]) {
+  const client = new pg.Client(url).on('error', () => undefined);
+  await client.connect();
+  await client.query('begin');
+  await client.query(text, values);
+  const waiting = `select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+  return { waiters: async () => (await sql(url, waiting)).length, release: () => client.end() };
+}

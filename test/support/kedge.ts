@@ -31,6 +31,12 @@ export async function call(
   };
 }
 
+/** The public keys with which a server's ID tokens verify. */
+export async function signingKeysAt(url: string) {
+  const { jwks_uri } = (await call('GET', `${url}/.well-known/openid-configuration`)).body;
+  return (await call('GET', url + new URL(jwks_uri).pathname)).body.keys;
+}
+
 /** The settings that point a command at an external database. */
 export const external = (databaseUrl: string) => ({
   DATABASE_URL: databaseUrl,

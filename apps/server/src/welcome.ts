@@ -21,10 +21,18 @@ function warnOfDoubtfulSettings({ env, adminToken, publicUrl }: Settings): void 
   }
 }
 
+async function warnOfAsciiLocale(database: Database): Promise<void> {
+  if ((await database.query(`select where lower('Å') = 'å'`)).length) return;
+  log.warn(
+    "The database's locale knows only ASCII, so searches and filters will heed the case of other letters",
+  );
+}
+
 /** Says where to go next. The link lets its reader in, so it stays out of a deployed server's log. */
 export async function welcome(settings: Settings, { directory }: Store, database: Database): Promise<void> {
   const { env, publicUrl } = settings;
   warnOfDoubtfulSettings(settings);
+  await warnOfAsciiLocale(database);
   if (!process.stdout.isTTY && !isLocal(publicUrl)) {
     log.info(
       { version, url: publicUrl },

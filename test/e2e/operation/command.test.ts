@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { refusal, runKedge } from '../../support/command.js';
 import { createDatabase, sql } from '../../support/database.js';
-import { external, SECRET_KEY, startKedge } from '../../support/kedge.js';
+import { external, SECRET_KEY, signingKeysAt, startKedge } from '../../support/kedge.js';
 import { scratch } from '../../support/scratch.js';
 import { freePort } from '../../support/waiting.js';
 
@@ -87,7 +87,7 @@ describe('on an external database', () => {
     const env = external(database.url);
     const newKey = 'the key after the rotation 0123456789';
     const before = await keep(startKedge(env));
-    const keys = await (await fetch(`${before.url}/jwks`)).json();
+    const keys = await signingKeysAt(before.url);
     expect(await runKedge(['rotate-secret-key'], env)).toEqual(refusal(/Set KEDGE_NEW_SECRET_KEY/));
     expect((await runKedge(['rotate-secret-key'], { ...env, KEDGE_NEW_SECRET_KEY: newKey })).status).toBe(0);
     expect((await before.api('GET', '/events')).status).toBe(200);
@@ -95,8 +95,8 @@ describe('on an external database', () => {
 
     expect(await serve({ ...env, KEDGE_SECRET_KEY: SECRET_KEY })).toEqual(refusal(/KEDGE_SECRET_KEY is not/));
     const after = await keep(startKedge({ ...env, KEDGE_SECRET_KEY: newKey }));
-    expect(keys.keys.length).toBeGreaterThan(0);
-    expect(await (await fetch(`${after.url}/jwks`)).json()).toEqual(keys);
+    expect(keys.length).toBeGreaterThan(0);
+    expect(await signingKeysAt(after.url)).toEqual(keys);
     await after.stop();
   });
 

@@ -2,7 +2,7 @@ import { migrate, Scheduler } from '#libs/database';
 import { publicUrlOf, Settings, type Environment } from '#libs/settings';
 import { log } from '#libs/telemetry';
 import { checkAddress } from '../http/address.js';
-import { stopRequested } from '../signals.js';
+import { logStrayErrors, stopRequested } from '../process-events.js';
 import { adminTokenOf, requireCredentials, unlock } from '../store/credentials.js';
 import { withDatabase, withStore } from '../store/store.js';
 
@@ -10,6 +10,7 @@ export async function run(env: Environment): Promise<void> {
   const publicUrl = publicUrlOf(env);
   requireCredentials(env, ['KEDGE_ADMIN_TOKEN', 'KEDGE_SECRET_KEY']);
   await checkAddress(env);
+  logStrayErrors();
   const stop = stopRequested(env.KEDGE_DRAIN_SECONDS);
 
   await withStore(env, 'own', async (store) => {

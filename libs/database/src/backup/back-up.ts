@@ -10,7 +10,8 @@ import { appliedMigrations, maintain } from '../schema.js';
 import { listSequences, listTables } from './catalog.js';
 import { FORMAT_VERSION, type BackupSecrets, type Entry, type Header } from './format.js';
 
-const BATCH_ROWS = 500;
+/** Few enough that a batch of the largest rows still fits in one string. */
+const BATCH_ROWS = 100;
 
 /** Writes one snapshot of the database to a new file, while Kedge goes on serving. Returns the number of rows. */
 export async function backUp(url: string, file: string, secrets: BackupSecrets): Promise<number> {

@@ -18,3 +18,13 @@ export function stopRequested(drainSeconds: number): Promise<void> {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, stop);
   });
 }
+
+/** Node would print such an error with all its properties, which for a failed query include the values. */
+export function logStrayErrors(): void {
+  // One forgotten promise is no reason to drop every sign-in under way.
+  process.on('unhandledRejection', (err) => log.error({ err }, 'A failure went unhandled'));
+  process.on('uncaughtException', (err) => {
+    log.error({ err }, 'Kedge has crashed');
+    process.exit(1);
+  });
+}
