@@ -21,7 +21,10 @@ const SWC_OPTIONS = {
 const filesIn = (folder) =>
   (existsSync(folder) ? readdirSync(folder, { recursive: true }) : [])
     .map((name) => join(folder, name))
-    .filter((file) => !/node_modules|\.tsbuildinfo$|\.test\.tsx?$/.test(file) && statSync(file).isFile())
+    .filter(
+      (file) =>
+        !/node_modules|\.tsbuildinfo$|\.generated\.ts$|\.test\.tsx?$/.test(file) && statSync(file).isFile(),
+    )
     .sort();
 
 /** Runs `build` unless the stamp, which lies among its output, shows that these inputs were built before. */
