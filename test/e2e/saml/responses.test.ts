@@ -232,7 +232,7 @@ describe('limits', () => {
       { length: 40 },
       (_, n) => ` xmlns:p${n}="${String(n).padEnd(256, 'x')}"`,
     ).join('');
-    const bulk = `<a${prefixes}>${'<p0:a p1:b="" p2:b="" p3:b=""/>'.repeat(5900)}</a>`;
+    const bulk = `<a${prefixes}>${'<p0:a p1:b="" p2:b="" p3:b=""/>'.repeat(1950)}</a>`.repeat(3);
     const alter = (xml: string) => xml.replace('<saml:Subject>', `${bulk}$&`);
     await acme.expectRefusal('invalid_signature', () => acme.signIn({ alter }));
   });

@@ -93,7 +93,7 @@ describe('metadata', () => {
   });
 
   it.each<[string, (xml: string) => string]>([
-    ['no element', () => ' '],
+    ['is empty', () => ' '],
     ['metadataUrl', () => 'https://idp.test/metadata'],
     ['web page', () => '<!DOCTYPE html><html><body>Sign in'],
     ['is a certificate', () => pem],

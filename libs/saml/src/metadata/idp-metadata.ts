@@ -17,6 +17,7 @@ const invalid = (detail: string): Failure => failSaml('invalid_metadata', detail
 
 function parse(pasted: string): Element {
   const xml = pasted.replace(PREAMBLE, '').trim();
+  if (!xml) throw invalid('The metadata is empty.');
   if (/^https?:\/\/\S+$/.test(xml))
     throw invalid('That is a URL. Give it as metadataUrl, or paste the XML that it serves.');
   if (/^<(!doctype )?html/i.test(xml))

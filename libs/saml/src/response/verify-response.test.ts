@@ -278,8 +278,8 @@ describe('limits', () => {
     ['bytes of XML', inside('x'.repeat(1024 * 1024))],
     ['characters in the encoded response', inside('x'.repeat(2 * 1024 * 1024))],
     ['levels of nesting', inside('<a>'.repeat(40) + '</a>'.repeat(40))],
-    ['XML elements', inside('<a/>'.repeat(6000))],
-    ['XML elements', inside('<!---->'.repeat(6000))],
+    ['XML elements', inside(`<a>${'<a/>'.repeat(2000)}</a>`.repeat(3))],
+    ['children of one element', inside('<!---->'.repeat(2601))],
     [
       'XML attributes on an element',
       inside(`<a${Array.from({ length: 65 }, (_, n) => ` a${n}=""`).join('')}/>`),

@@ -1,4 +1,4 @@
-import { privateDecrypt, publicEncrypt } from 'node:crypto';
+import { createCipheriv, privateDecrypt, publicEncrypt, randomBytes, type CipherGCM } from 'node:crypto';
 import { encryptXml, keysNamed } from '../../../../test/support/idp.js';
 import {
   accepted,
@@ -38,6 +38,25 @@ describe.each(['assertion', 'response', 'both'] as const)('with a signature on: 
   );
 });
 
+it.each(['cbc', 'gcm'] as const)('decrypts aes192-%s', async (mode) => {
+  const [key, iv] = [randomBytes(24), randomBytes(mode === 'gcm' ? 12 : 16)];
+  let plain = '';
+  const editResponse = (xml: string) => {
+    const cipher = createCipheriv(`aes-192-${mode}`, key, iv);
+    const data = [iv, cipher.update(plain), cipher.final()];
+    if (mode === 'gcm') data.push((cipher as CipherGCM).getAuthTag());
+    return swap(
+      'aes256',
+      'aes192',
+    )(xml)
+      .replace(/(?<=<e:CipherValue>)[^<]*/, publicEncrypt(parties.spKey.certificate, key).toString('base64'))
+      .replace(CIPHER_VALUE, Buffer.concat(data).toString('base64'));
+  };
+  const editAssertion = (xml: string) => (plain = xml);
+  const parts = { ...encrypted({ cipher: `aes256-${mode}` }), editAssertion, editResponse };
+  expect((await verify({ ...parts, sign: 'response' })).ok).toBe(true);
+});
+
 it('decrypts with any of our keys', async () => {
   const other = (await keysNamed('other')).privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
   expect((await verify(encrypted(), { privateKeys: [other, parties.spKey.privateKey] })).ok).toBe(true);
@@ -46,7 +65,7 @@ it('decrypts with any of our keys', async () => {
 
 it("takes XML Encryption 1.1's RSA-OAEP, as Keycloak sends it", async () => {
   const plain = swap('http://www.w3.org/2001/04/xmlenc#rsa-oaep-mgf1p', `${XMLENC11}rsa-oaep`);
-  for (const editResponse of [plain, rewrap('sha256', 'sha256')]) {
+  for (const editResponse of [plain, rewrap('sha256', 'sha256'), rewrap('sha512', 'sha512')]) {
     expect((await verify({ ...encrypted(), editResponse })).ok).toBe(true);
   }
 });

@@ -89,6 +89,13 @@ describe.each(['assertion', 'response', 'both'] as const)('with a signature on: 
   });
 });
 
+it('keeps a line separator in a signed value, which the XML parser would take for a line end', async () => {
+  const editAssertion = swap('SEPARATOR', '&#x2028;');
+  const alter = (xml: string) => xml.replace(/&#(8232|x2028);/, '\u2028');
+  const { attributes } = await accepted({ attributes: { title: 'aSEPARATORb' }, editAssertion, alter });
+  expect(attributes.title).toEqual(['a\u2028b']);
+});
+
 it('refuses a response with no signature', async () => {
   expect((await refused({ sign: 'none' })).code).toBe('missing_signature');
 });
@@ -165,24 +172,27 @@ describe('algorithms', () => {
     });
   });
 
-  it('include RSA-PSS', async () => {
-    const editAssertion = (xml: string) => {
+  it.each([
+    ['2007/05/xmldsig-more#sha256-rsa-MGF1', EXCLUSIVE],
+    ['2001/04/xmldsig-more#rsa-sha256', 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315'],
+  ])('include %s with %s', async (algorithm, canonicalization) => {
+    const editResponse = (xml: string) => {
       const signer = new SignedXml({
         privateKey: parties.testIdp.settings.keys.privateKey.export({ type: 'pkcs8', format: 'pem' }),
-        signatureAlgorithm: 'http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1',
-        canonicalizationAlgorithm: EXCLUSIVE,
+        signatureAlgorithm: `http://www.w3.org/${algorithm}`,
+        canonicalizationAlgorithm: canonicalization,
       });
       signer.addReference({
         xpath: '/*',
         digestAlgorithm: 'http://www.w3.org/2001/04/xmlenc#sha256',
-        transforms: ['http://www.w3.org/2000/09/xmldsig#enveloped-signature', EXCLUSIVE],
+        transforms: ['http://www.w3.org/2000/09/xmldsig#enveloped-signature', canonicalization],
       });
       signer.computeSignature(xml);
       return signer.getSignedXml();
     };
     const certificates = [(await keysNamed('other')).certificate, parties.testIdp.certificate];
-    expect(
-      (await verify({ sign: 'none', editAssertion }, { idp: { ...parties.idp, certificates } })).ok,
-    ).toBe(true);
+    expect((await verify({ sign: 'none', editResponse }, { idp: { ...parties.idp, certificates } })).ok).toBe(
+      true,
+    );
   });
 });

@@ -19,14 +19,21 @@ const signedWith = (fingerprint: string): string => `signed with the certificate
 export const unsigned = (idp: IdentityProvider): Rejection =>
   new Rejection('missing_signature', expectedSigner(idp), 'no signature');
 
+/** RFC 8017 9.1.2: the padded message starts with zeros, under a mask that is made from the hash at its end. */
+function hasPssPadding(key: KeyObject, value: Buffer): boolean {
+  const padded = publicDecrypt({ key, padding: constants.RSA_NO_PADDING }, value);
+  const mask = hash('sha256', Buffer.concat([padded.subarray(-33, -1), Buffer.alloc(4)]), 'buffer');
+  return padded.subarray(1, 32).equals(mask.subarray(1));
+}
+
 /**
- * PKCS #1 v1.5 padding comes out right under the signer's key alone. That picks the certificate for the price
- * of one RSA operation, where a wrong guess would cost several passes over the document.
+ * A signature's padding comes out right under the signer's key alone. For one RSA operation, that picks the
+ * certificate and turns away a stranger's message, where verifying takes several passes over the document.
+ * It proves nothing about what was signed.
  */
 function mayHaveSigned(key: KeyObject, value: Buffer, algorithm: string | null): boolean {
-  if (key.asymmetricKeyType !== 'rsa') return false;
   try {
-    return algorithm === RSA_PSS_SHA256 || Boolean(publicDecrypt(key, value));
+    return algorithm === RSA_PSS_SHA256 ? hasPssPadding(key, value) : Boolean(publicDecrypt(key, value));
   } catch {
     return false;
   }
@@ -72,7 +79,9 @@ export function verifyElement(text: string, element: Element, idp: IdentityProvi
   const claimed = claimedSigner(signature);
   const isClaimed = ({ fingerprint256 }: X509Certificate): boolean => fingerprint256 === claimed;
   const signers = candidates(idp, bytesOf(child(signature, DSIG, 'SignatureValue')), algorithm);
-  if (!signers.length && !idp.certificates.map(x509Of).some(isClaimed)) {
+  // Several certificates may hold one key.
+  const signer = signers.find(isClaimed) ?? signers[0];
+  if (!signer && !idp.certificates.map(x509Of).some(isClaimed)) {
     throw new Rejection(
       'unknown_certificate',
       expected,
@@ -81,21 +90,18 @@ export function verifyElement(text: string, element: Element, idp: IdentityProvi
   }
 
   let fault = `a signature that does not match the ${element.localName}`;
-  for (const signer of signers.sort((a, b) => Number(isClaimed(b)) - Number(isClaimed(a)))) {
+  try {
     // node-saml hands the key on to node:crypto, which takes a parsed one. Only xml-crypto's PSS needs the text.
-    const key = algorithm === RSA_PSS_SHA256 ? signer.toString() : (signer.publicKey as unknown as string);
-    let signed: string | null = null;
-    try {
-      signed = getVerifiedXml(text, element, [key]);
-    } catch (error) {
-      fault = (error as Error).message;
-    }
+    const key = algorithm === RSA_PSS_SHA256 ? signer?.toString() : signer?.publicKey;
+    const signed = signer && getVerifiedXml(text, element, [key as string]);
     if (signed) {
       return {
         element: buildTree(signed).root,
         finding: { expected, received: signedWith(signer.fingerprint256) },
       };
     }
+  } catch (error) {
+    fault = (error as Error).message;
   }
   throw new Rejection('invalid_signature', expected, fault);
 }

@@ -6,6 +6,8 @@ const MAX_TAG_ATTRIBUTES = 64;
 const MAX_VALUE_LENGTH = 2048;
 const MAX_NAMESPACE_LENGTH = 256;
 const MAX_NAMESPACES_IN_SCOPE = 48;
+// XPath, which xml-crypto runs, takes time by the square of an element's children.
+const MAX_CHILDREN = 2600;
 
 const NAME = /[^\s<>/="']+/y;
 const ATTRIBUTE = /\s+([^\s<>/="']+)\s*=\s*("[^"<]*"|'[^'<]*')/y;
@@ -28,7 +30,7 @@ export function limit(count: number, most: number, what: string): void {
  * silently repair, such as tags that do not pair up.
  */
 class Scan {
-  private readonly open: { name: string; namespaces: number }[] = [];
+  private readonly open: { name: string; namespaces: number; children: number }[] = [];
   private at = 0;
   private nodes = 0;
   private attributes = 0;
@@ -47,6 +49,8 @@ class Scan {
         continue;
       }
       limit(++this.nodes, this.limits.nodes, 'XML elements');
+      const parent = this.open.at(-1);
+      if (parent) limit(++parent.children, MAX_CHILDREN, 'children of one element');
       if (next === '!' || next === '?') this.section();
       else this.startTag();
     }
@@ -90,7 +94,7 @@ class Scan {
     const end = this.take(TAG_END)?.[0];
     if (!name || !end) throw this.fault('a broken or unfinished tag');
     limit(this.open.length + 1, this.limits.depth, 'levels of nesting');
-    if (!end.endsWith('/>')) this.open.push({ name, namespaces });
+    if (!end.endsWith('/>')) this.open.push({ name, namespaces, children: 0 });
   }
 
   private endTag(): void {
