@@ -194,5 +194,7 @@ describe('algorithms', () => {
     expect((await verify({ sign: 'none', editResponse }, { idp: { ...parties.idp, certificates } })).ok).toBe(
       true,
     );
+    const stranger = { idp: { ...parties.idp, certificates: certificates.slice(0, 1) } };
+    expect((await refused({ sign: 'none', editResponse }, stranger)).code).toBe('unknown_certificate');
   });
 });
