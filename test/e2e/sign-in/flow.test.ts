@@ -1,3 +1,4 @@
+import { MAX_FORM_BYTES } from '#libs/saml';
 import {
   createApplication,
   outgoingMessage,
@@ -280,6 +281,16 @@ describe('the sign-in log', () => {
     expect(
       (await kedge.api('GET', `${(await createCustomer(kedge)).path}/sign-ins/${reference}`)).status,
     ).toBe(404);
+  });
+
+  it('has an entry even for a form too long to be read', async () => {
+    const acme = await createCustomer(kedge);
+    const form = { SAMLResponse: 'A'.repeat(MAX_FORM_BYTES) };
+    const { status, reference } = readRefusal(
+      await new UserAgent().request(acme.connection.saml.acsUrl, { form }),
+    );
+    expect(status).toBe(413);
+    expect(await acme.log()).toMatchObject([{ reference, code: 'response_too_large' }]);
   });
 
   it('shows what arrived, how it mapped and what was decided, newest first', async () => {

@@ -2,7 +2,6 @@ import { createApplication, readRefusal, type Application } from '../../support/
 import { startKedge, type Kedge } from '../../support/kedge.js';
 import { createTenant, type TenantOptions } from '../../support/tenant.js';
 import { UserAgent } from '../../support/user-agent.js';
-import { freePort } from '../../support/waiting.js';
 import { CLIENT, startUpstream, type Script } from './upstream-provider.js';
 
 let kedge: Kedge;
@@ -73,13 +72,13 @@ it('says when the client secret is wrong, and takes a corrected one at once', as
   expect((await signIn()).accepted).toBe(true);
 });
 
-it('says when the issuer does not answer', async () => {
+it('says when the issuer has no discovery document', async () => {
   const { connection, lastEntry } = await createCustomer({
-    oidc: { issuer: `http://127.0.0.1:${await freePort()}` },
+    oidc: { issuer: `${upstream.issuer}/mistyped` },
   });
   const { page } = await app.begin({ parameters: { connection: connection.id } });
   expect(readRefusal(page)).toMatchObject({ status: 400, code: 'idp_unreachable' });
-  expect((await lastEntry()).detail).toContain('refused the connection');
+  expect((await lastEntry()).detail).toContain('status 404');
 });
 
 it('takes a callback once, in the browser that started it, at its own connection, from its own issuer', async () => {

@@ -11,7 +11,7 @@ export interface Answer {
 }
 
 /** URLs here carry codes and tickets, which belong in no cache and no Referer. */
-export const PRIVATE_HEADERS = { 'cache-control': 'no-store', 'referrer-policy': 'no-referrer' };
+export const PRIVATE_HEADERS = { 'cache-control': 'no-store', 'referrer-policy': 'strict-origin' };
 
 export const redirect = (url: string | URL): Answer => ({
   status: 303,

@@ -34,6 +34,12 @@ export interface Parked {
   sealedAnswer: string;
 }
 
+export interface Redeemed extends Attempt {
+  sealedAnswer: string;
+  /** The connection's, which saves asking for it. */
+  revision: number;
+}
+
 const COLUMNS = 'id, connection_id "connectionId", browser_hash "browserHash", purpose';
 
 const CREATE = prepared(`
@@ -50,7 +56,8 @@ const REDEEM = prepared(`
     select sealed_answer as sealed from sign_in_attempts
     where id = $1 and ticket_hash = $2 and expires_at > now() for update)
   update sign_in_attempts set ticket_hash = null, sealed_answer = null from parked where id = $1
-  returning ${COLUMNS}, false as answered, sealed as "sealedAnswer"`);
+  returning ${COLUMNS}, false as answered, sealed as "sealedAnswer",
+    (select revision from connections where id = connection_id)`);
 
 /** 160 random bits (SAML core 1.3.4), behind a mark since an XML ID may not start with a digit. */
 export const newRequestId = (): string => `_${randomBytes(20).toString('hex')}`;
@@ -93,9 +100,9 @@ export async function redeemTicket(
   db: Queryable,
   id: unknown,
   ticket: string,
-): Promise<(Attempt & { sealedAnswer: string }) | undefined> {
+): Promise<Redeemed | undefined> {
   if (!isRequestId(id)) return undefined;
-  return (await db.query<Attempt & { sealedAnswer: string }>(REDEEM, [id, hashToken(ticket)]))[0];
+  return (await db.query<Redeemed>(REDEEM, [id, hashToken(ticket)]))[0];
 }
 
 /** Why `answerAttempt` gave nothing. */

@@ -1,13 +1,13 @@
 import { Controller, Get, Param, Post, Req, Res, UseFilters } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { ProblemFilter, Protocol, sendProblem } from '#libs/api';
 import { fail, found } from '#libs/failures';
 import { MAX_FORM_BYTES, SamlMessages } from '#libs/saml';
 import { send } from '../browser/answer.js';
 import { toVisit, Visiting, type Visit } from '../browser/visit.js';
 import { SamlLogout } from '../logout/saml-logout.js';
-import { FailurePageFilter } from '../pages/failure.js';
+import { FailurePageFilter, sendFailurePage } from '../pages/failure.js';
 import { EXPIRED_PAGE } from '../pages/refusal.js';
 import { PATHS } from '../provider/paths.js';
 import { Doors } from './doors.js';
@@ -33,8 +33,10 @@ export class IdpController {
     private readonly logouts: SamlLogout,
   ) {
     httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', (route) => {
-      if (route.method === 'POST' && [ACS, SLO, ANY_OTHER, '*'].includes(route.url))
-        route.bodyLimit = MAX_FORM_BYTES;
+      if (route.method !== 'POST' || ![ACS, SLO, ANY_OTHER, '*'].includes(route.url)) return;
+      route.bodyLimit = MAX_FORM_BYTES;
+      if (route.url === ACS)
+        route.errorHandler = (error, request, reply) => void this.unread(error, request, reply);
     });
   }
 
@@ -99,5 +101,18 @@ export class IdpController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     send(reply, await this.oidc.callback(await this.doors.get('oidc', id), visit));
+  }
+
+  /** A body that Fastify refuses reaches no handler, yet the employee needs a page and the admin an entry. */
+  private async unread(error: FastifyError, { params }: FastifyRequest, reply: FastifyReply): Promise<void> {
+    try {
+      if (error.statusCode !== 413) throw error;
+      send(
+        reply,
+        await this.saml.refuseOversized(await this.doors.get('saml', (params as { id: string }).id)),
+      );
+    } catch (failure) {
+      sendFailurePage(reply, failure);
+    }
   }
 }

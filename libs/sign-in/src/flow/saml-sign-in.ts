@@ -2,7 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { ConnectionReader, type Connection } from '#libs/connections';
 import { Database, type Transaction } from '#libs/database';
 import { found } from '#libs/failures';
-import { SamlMessages, SamlVerifier, type VerifiedAssertion } from '#libs/saml';
+import {
+  MAX_FORM_BYTES,
+  SAML_REFUSALS,
+  SamlMessages,
+  SamlVerifier,
+  type VerifiedAssertion,
+} from '#libs/saml';
 import { Vault } from '#libs/secrets';
 import { Settings } from '#libs/settings';
 import { chooseApp } from '../apps/launch.js';
@@ -108,6 +114,26 @@ export class SamlSignIn {
     );
   }
 
+  /** For a form that was too long to be read at all. */
+  refuseOversized(connection: Connection): Promise<Answer> {
+    this.limits.admit('answer', connection.id);
+    const code = 'response_too_large';
+    const { meaning, fix } = SAML_REFUSALS[code];
+    const check = {
+      name: 'size',
+      ok: false,
+      expected: `at most ${MAX_FORM_BYTES} bytes`,
+      received: 'more',
+      code,
+      fix,
+    };
+    return this.refusals.refuse({
+      connection,
+      refusal: { code, detail: meaning, fix },
+      evidence: { checks: [check] },
+    });
+  }
+
   /**
    * Where a parked answer's browser comes back, this time with its cookies. The cookie shows that it started the
    * sign-in and the ticket that it posted the response, so neither can be done by someone else.
@@ -116,22 +142,26 @@ export class SamlSignIn {
     const parameters = parametersOf(visit);
     const id = parameters.get('request');
     return this.admission.conclude(async (tx) => {
-      const redeemed = await redeemTicket(tx, id, parameters.get('ticket') ?? '');
-      const attempt = redeemed ?? (await findAttempt(tx, id));
-      const connection = attempt && (await this.connections.find(tx, attempt.connectionId));
+      const attempt = await redeemTicket(tx, id, parameters.get('ticket') ?? '');
+      if (!attempt) return this.refuseTicket(tx, id);
+      const connection = await this.connections.at(tx, attempt.connectionId, attempt.revision);
       if (!connection) return EXPIRED_PAGE;
-      if (!redeemed) {
-        this.limits.admit('finish', connection.id);
-        return this.refusals.refuseIn(tx, { connection, refusal: 'replayed_response', attempt });
-      }
       const { signIn, idpIdentity } = JSON.parse(
-        this.vault.open(PARKED_PURPOSE, redeemed.sealedAnswer),
+        this.vault.open(PARKED_PURPOSE, attempt.sealedAnswer),
       ) as ParkedAnswer;
       if (idpIdentity !== connection.idpIdentity) {
         return this.refusals.refuseIn(tx, { connection, refusal: 'unknown_request', attempt });
       }
-      return this.admitInBrowser(tx, connection, signIn, redeemed, this.cookies.browserHashes(visit));
+      return this.admitInBrowser(tx, connection, signIn, attempt, this.cookies.browserHashes(visit));
     });
+  }
+
+  private async refuseTicket(tx: Transaction, id: string | null): Promise<Answer> {
+    const attempt = await findAttempt(tx, id);
+    const connection = attempt && (await this.connections.find(tx, attempt.connectionId));
+    if (!connection) return EXPIRED_PAGE;
+    this.limits.admit('finish', connection.id);
+    return this.refusals.refuseIn(tx, { connection, refusal: 'replayed_response', attempt });
   }
 
   private async takeRequested(

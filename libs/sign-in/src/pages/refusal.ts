@@ -71,6 +71,11 @@ const WORDINGS: Partial<Record<RefusalCode, Wording>> = {
     'Single sign-on is not ready',
     'Your organization has not finished setting it up.',
   ],
+  response_too_large: [
+    413,
+    'We could not sign you in',
+    'Your organization’s sign-in service sent more than can be accepted, which usually means too many groups.',
+  ],
   unknown_request: EXPIRED,
   response_expired: EXPIRED,
   replayed_response: [

@@ -45,9 +45,8 @@ export class Adapters {
         return {
           ...STORES_NOTHING,
           find: (value) => this.findToken(model, value),
-          // Both are written together, once the request has succeeded.
+          // Written once the request has succeeded, in the statement that consumes its code.
           upsert: async (value, payload) => void exchange().issued.push({ kind: model, value, payload }),
-          consume: async (value) => void (exchange().usedCode = value),
         };
       default:
         return STORES_NOTHING;
@@ -85,21 +84,18 @@ export class Adapters {
   /** Every use of a code or token comes through here, and so through the account's present status. */
   private async findToken(kind: string, value: string): Promise<AdapterPayload | undefined> {
     const state = exchange();
-    const stored = await this.tokens.find(kind, value);
+    const stored = await this.tokens.find({ kind, value });
     const session = await this.sessions.ifLive(stored);
     if (!stored || !session) return undefined;
-    const { grantId = '', clientId = '', scope = '' } = stored.payload;
     state.session = session;
-    state.grant = { id: grantId, clientId, scope };
+    state.presented = { kind, value, payload: stored.payload };
     return { ...stored.payload, jti: value, sid: session.id, consumed: stored.consumed || undefined };
   }
 
   /** With no consent to remember, a grant is no more than what its token says. */
   private grant(): AdapterPayload | undefined {
-    const { grant, session } = exchange();
-    if (!grant || !session) return undefined;
-    const { id: jti, clientId, scope } = grant;
-    return { jti, clientId, accountId: session.personId, openid: { scope } };
+    const { grantId: jti, clientId, accountId, scope } = exchange().presented?.payload ?? {};
+    return jti ? { jti, clientId, accountId, openid: { scope } } : undefined;
   }
 
   private async revoke(grantId: string): Promise<void> {

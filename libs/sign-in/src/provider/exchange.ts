@@ -1,8 +1,8 @@
-import type { KoaContextWithOIDC } from 'oidc-provider';
+import type { AdapterPayload, KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '../apps/look-up.js';
 import type { LiveSession } from '../sessions/sessions.js';
 import type { Target } from './targets.js';
-import type { NewToken } from './token-store.js';
+import type { NewToken, Token } from './token-store.js';
 
 /** The parameters of an authorization request that oidc-provider has checked. */
 export type Authorization = Record<string, string> & { client_id: string; redirect_uri: string };
@@ -17,9 +17,8 @@ export interface Exchange {
   target?: Target;
   /** Set when the request cannot be answered without a sign-in. */
   unanswered?: Authorization;
-  /** Of the token that was presented. */
-  grant?: { id: string; clientId: string; scope: string };
-  usedCode?: string;
+  /** The code or token that the request came with, if it is alive. */
+  presented?: Token & { payload: AdapterPayload };
   issued: NewToken[];
   /** What oidc-provider caught and would have answered with `server_error`. */
   fault?: unknown;

@@ -128,8 +128,8 @@ export class OpenIdProvider {
     return request.answer;
   }
 
-  private async save({ status }: Answer, { session, issued, usedCode }: Exchange): Promise<boolean> {
-    return !session || !issued.length || status >= 400 || this.tokens.save(session.id, issued, usedCode);
+  private async save({ status }: Answer, { session, issued, presented }: Exchange): Promise<boolean> {
+    return !session || !issued.length || status >= 400 || this.tokens.save(session.id, issued, presented);
   }
 
   /** oidc-provider's keys are fixed when it is made, so each key set has its own. */

@@ -4,9 +4,12 @@ import { Database, prepared } from '#libs/database';
 import { hashToken } from '#libs/secrets';
 import { SESSION_COLUMNS, type Session } from '../sessions/sessions.js';
 
-export interface NewToken {
+export interface Token {
   kind: string;
   value: string;
+}
+
+export interface NewToken extends Token {
   payload: AdapterPayload;
 }
 
@@ -27,7 +30,7 @@ const SAVE = prepared(`
     update sign_in_sessions set app_ids = app_ids || $2::uuid
     where id = (select id from session) and $2 <> all(app_ids)
   ), used as (
-    update app_tokens set consumed = true
+    update app_tokens set consumed = $8
     where hash = $3 and not consumed and session_id = (select id from session) returning hash
   )
   insert into app_tokens (hash, organization_id, session_id, grant_id, payload, expires_at)
@@ -36,37 +39,45 @@ const SAVE = prepared(`
   where $3::text is null or exists (select from used)
   returning hash`);
 
+const LOCK_SESSION = prepared('select from sign_in_sessions where id = $1 for no key update');
 const REVOKE = prepared('delete from app_tokens where session_id = $1 and grant_id = $2');
 
 /** The kind is hashed in, so that a token is found only as what it was issued as. */
-const hashOf = (kind: string, value: string): string => hashToken(`${kind} ${value}`);
+const hashOf = ({ kind, value }: Token): string => hashToken(`${kind} ${value}`);
 
 /** Codes and tokens, of which only hashes are stored. */
 @Injectable()
 export class TokenStore {
   constructor(private readonly database: Database) {}
 
-  async find(kind: string, value: string): Promise<StoredToken | undefined> {
-    return (await this.database.query<StoredToken>(FIND, [hashOf(kind, value)]))[0];
+  async find(token: Token): Promise<StoredToken | undefined> {
+    return (await this.database.query<StoredToken>(FIND, [hashOf(token)]))[0];
   }
 
-  /** Uses up the code and saves what it bought, or does neither: false if the code was used or the session has ended. */
-  async save(sessionId: string, tokens: NewToken[], code: string | undefined): Promise<boolean> {
+  /**
+   * Saves what a session, a code or a refresh token bought, and uses a code up. Does neither, and returns false,
+   * if what was presented has been used, revoked or ended meanwhile.
+   */
+  async save(sessionId: string, tokens: NewToken[], presented: Token | undefined): Promise<boolean> {
     const { clientId, grantId } = tokens[0]?.payload ?? {};
     const saved = await this.database.query(SAVE, [
       sessionId,
       clientId,
-      code === undefined ? null : hashOf('AuthorizationCode', code),
+      presented && hashOf(presented),
       grantId,
-      tokens.map(({ kind, value }) => hashOf(kind, value)),
+      tokens.map(hashOf),
       tokens.map(({ payload: { jti, ...payload } }) => JSON.stringify(payload)),
       tokens.map(({ payload }) => payload.exp),
+      presented?.kind === 'AuthorizationCode',
     ]);
     return saved.length > 0;
   }
 
-  /** Everything that one authorization request led to. */
+  /** Everything that one authorization request led to. The lock waits for a refresh under way, so its token goes too. */
   async revoke(sessionId: string, grantId: string): Promise<void> {
-    await this.database.query(REVOKE, [sessionId, grantId]);
+    await this.database.transaction(async (tx) => {
+      tx.send(LOCK_SESSION, [sessionId]);
+      tx.send(REVOKE, [sessionId, grantId]);
+    });
   }
 }
