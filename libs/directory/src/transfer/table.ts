@@ -45,7 +45,7 @@ function records(
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
-    ltrim: true,
+    trim: true,
   };
   return parse(text, { ...options, ...more, delimiter, bom: true, max_record_size: MAX_ROW_CHARACTERS });
 }

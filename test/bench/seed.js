@@ -1,0 +1,62 @@
+// Fills a directory far faster than requests could, by copying one person that SCIM really created.
+import * as work from './work.js';
+
+/** Ids in the order of `n`, all older than any that the server makes. */
+const ID = `('01000000-0000-7000-8000-' || lpad(to_hex(n), 12, '0'))`;
+export const seededPerson = (n) => ({
+  id: `01000000-0000-7000-8000-${n.toString(16).padStart(12, '0')}`,
+  userName: `seeded${n}@bench.test`,
+});
+
+async function copyRows(database, table, where, template, count) {
+  const { rows: columns } = await database.query(
+    'select column_name as name, udt_name as type from information_schema.columns where table_name = $1 order by ordinal_position',
+    [table],
+  );
+  const { rows: indexes } = await database.query(
+    "select indexname, indexdef from pg_indexes where tablename = $1 and indexname not like '%pkey'",
+    [table],
+  );
+  const varied = (name) =>
+    `replace(replace(replace(t.${name}::text, $1, ${ID}), 'template', 'seeded' || n), $2, md5(n::text))`;
+  const values = columns.map(({ name, type }) =>
+    /^(uuid|_?text|jsonb)$/.test(type) ? `${varied(name)}::${type}` : `t.${name}`,
+  );
+  for (const { indexname } of indexes) await database.query(`drop index ${indexname}`);
+  await database.query(
+    `insert into ${table} select ${values.join(', ')} from ${table} t, generate_series(1, $3::int) n where t.${where} = $1::text::uuid`,
+    [template.id, template.externalId, count],
+  );
+  for (const { indexdef } of indexes) await database.query(indexdef);
+}
+
+export async function seedPeople(server, count) {
+  const person = { userName: 'template@bench.test' };
+  await work.create(server, person);
+  const { body: template } = await work.scim(server, 'GET', `/Users/${person.id}`);
+  await server.database.query("set maintenance_work_mem = '512MB'");
+  await copyRows(server.database, 'people', 'id', template, count);
+  await copyRows(server.database, 'anchors', 'person_id', template, count);
+  await server.database.query('vacuum analyze');
+  await server.database.query('checkpoint');
+  await work.lookUp(server, seededPerson(count));
+}
+
+/** A group of the first `size` seeded people, filled through SCIM. */
+export async function seedGroup(server, size) {
+  const id = await work.createGroup(server);
+  for (let from = 1; from <= size; from += 5000) {
+    const value = Array.from({ length: Math.min(5000, size - from + 1) }, (_, at) => ({
+      value: seededPerson(from + at).id,
+    }));
+    await work.scim(
+      server,
+      'PATCH',
+      `/Groups/${id}`,
+      { Operations: [{ op: 'add', path: 'members', value }] },
+      [204],
+    );
+  }
+  await server.catchUp();
+  return id;
+}
