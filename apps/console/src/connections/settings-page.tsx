@@ -1,0 +1,72 @@
+import { TextInput } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { useNavigate } from 'react-router';
+import { api, at } from '../api/client';
+import { useSession } from '../session/session';
+import { Action } from '../ui/action';
+import { SaveForm } from '../ui/form';
+import { Notice } from '../ui/notice';
+import { Panel } from '../ui/page';
+import { Copyable } from '../ui/values';
+import { patchConnection, useConnection } from './use-connection';
+
+export default function SettingsPage(): ReactNode {
+  const { id, name, organizationId, scim } = useConnection();
+  const { isOperator, readOnly } = useSession();
+  const navigate = useNavigate();
+  return (
+    <>
+      <Panel title="General">
+        <SaveForm
+          save={(form) =>
+            patchConnection(id, {
+              name: form.text('name'),
+              scim: { logRetentionDays: Number(form.text('days')) },
+            })
+          }
+        >
+          <div className="fields">
+            <TextInput name="name" label="Name" defaultValue={name} required />
+            <TextInput
+              name="days"
+              type="number"
+              min={0}
+              label="Days to keep the SCIM log"
+              description="0 keeps nothing."
+              defaultValue={scim.logRetentionDays}
+              required
+            />
+          </div>
+        </SaveForm>
+      </Panel>
+      <Panel
+        title="For developers"
+        description="An application names it as the connection parameter of an authorization request."
+      >
+        <Copyable label="Connection id" value={id} />
+      </Panel>
+      {isOperator && !readOnly && (
+        <Panel
+          title="Delete this connection"
+          description="Its accounts, groups and logs go with it."
+          actions={
+            <Action
+              danger
+              label="Delete connection"
+              title={`Delete ${name}?`}
+              confirmWith={name}
+              run={() => api.DELETE('/connections/{id}', at(id))}
+              done="Connection deleted"
+              onDone={() => navigate(`/organizations/${organizationId}`, { flushSync: true })}
+            >
+              <Notice tone="bad" title="This deletes every account of the connection">
+                Their sessions end at once, and your application is told of each deletion. It cannot be
+                undone. To change IdP and keep the accounts, migrate them instead.
+              </Notice>
+            </Action>
+          }
+        />
+      )}
+    </>
+  );
+}

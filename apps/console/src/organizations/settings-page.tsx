@@ -1,0 +1,109 @@
+import { Textarea, TextInput } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { useNavigate } from 'react-router';
+import { api, at } from '../api/client';
+import { useSession } from '../session/session';
+import { Action } from '../ui/action';
+import { SaveForm } from '../ui/form';
+import { Notice } from '../ui/notice';
+import { Panel } from '../ui/page';
+import { Tag } from '../ui/tag';
+import { Copyable } from '../ui/values';
+import { useOrganization } from './use-organization';
+
+export default function SettingsPage(): ReactNode {
+  const { id, name, externalId, roles, defaultRole } = useOrganization();
+  const { readOnly } = useSession();
+  const navigate = useNavigate();
+  return (
+    <>
+      <Panel title="General">
+        <SaveForm
+          save={(form) =>
+            api.PATCH('/organizations/{id}', {
+              ...at(id),
+              body: { name: form.text('name'), externalId: form.optional('externalId') },
+            })
+          }
+        >
+          <div className="fields">
+            <TextInput name="name" label="Name" defaultValue={name} required />
+            <TextInput name="externalId" label="Your own id for it" defaultValue={externalId ?? ''} />
+          </div>
+        </SaveForm>
+      </Panel>
+      <Panel
+        title="Roles"
+        description="Highest first. Each connection maps its groups to these."
+        actions={
+          <Action
+            label="Edit roles"
+            title="Edit roles"
+            submit="Save"
+            done="Roles saved"
+            run={(form) =>
+              api.PATCH('/organizations/{id}', {
+                ...at(id),
+                body: { roles: form.list('roles'), defaultRole: form.text('defaultRole') },
+              })
+            }
+          >
+            <Textarea
+              name="roles"
+              label="Roles"
+              description="One on each line, highest first."
+              rows={6}
+              defaultValue={roles.join('\n')}
+              required
+              data-autofocus
+            />
+            <TextInput
+              name="defaultRole"
+              label="Default role"
+              description="For someone with no mapped role."
+              defaultValue={defaultRole}
+              required
+            />
+            <Notice tone="warn">
+              A new order or default changes people’s roles at once, in every connection.
+            </Notice>
+          </Action>
+        }
+      >
+        <div className="cluster">
+          {roles.map((role) => (
+            <Tag key={role} tone={role === defaultRole ? 'accent' : 'quiet'}>
+              {role}
+              {role === defaultRole && ' (default)'}
+            </Tag>
+          ))}
+        </div>
+      </Panel>
+      <Panel title="For developers" description="ID tokens carry it as org_id.">
+        <Copyable label="Organization id" value={id} />
+      </Panel>
+      {!readOnly && (
+        <Panel
+          title="Delete this organization"
+          description="Its connections, domains and accounts go with it."
+          actions={
+            <Action
+              danger
+              label="Delete organization"
+              title={`Delete ${name}?`}
+              confirmWith={name}
+              run={() => api.DELETE('/organizations/{id}', at(id))}
+              done="Organization deleted"
+              onDone={() => navigate('/organizations', { flushSync: true })}
+            >
+              <Notice tone="bad" title="This deletes every account of the organization">
+                Their sessions end at once, and your application is told of each deletion. It cannot be
+                undone.
+              </Notice>
+            </Action>
+          }
+        />
+      )}
+    </>
+  );
+}

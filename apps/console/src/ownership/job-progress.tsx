@@ -1,0 +1,37 @@
+import { Progress } from '@mantine/core';
+import { useDidUpdate } from '@mantine/hooks';
+import type { ReactNode } from 'react';
+import { queryClient } from '../api/query-client';
+import { useRead } from '../api/reads';
+import { Notice } from '../ui/notice';
+import { formatCount } from '../wording/formats';
+
+export function JobProgress({ connectionId: id }: { connectionId: string }): ReactNode {
+  const { data } = useRead(
+    '/connections/{id}/jobs',
+    { path: { id }, query: { limit: 10 } },
+    {
+      refetchInterval: ({ state }) =>
+        state.data?.data.some((job) => job.status === 'running') ? 1000 : false,
+    },
+  );
+  const job = data?.data.find(({ status }) => status === 'running');
+  useDidUpdate(() => {
+    if (!job) void queryClient.invalidateQueries();
+  }, [job?.id]);
+
+  if (!job) return null;
+  return (
+    <Notice title={job.cause === 'policy' ? 'Applying the new rules' : 'Applying a change to a large group'}>
+      <p>
+        {formatCount(job.processed)} of {formatCount(job.total)} records done, {formatCount(job.changed)}{' '}
+        changed. Sign-in and SCIM already follow the change, and you may leave this page.
+      </p>
+      <Progress
+        mt="xs"
+        value={Math.round((100 * job.processed) / Math.max(job.total, job.processed, 1))}
+        aria-label="Records done"
+      />
+    </Notice>
+  );
+}

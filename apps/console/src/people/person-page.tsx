@@ -1,0 +1,172 @@
+import type { ReactNode } from 'react';
+import { Link, useParams } from 'react-router';
+import { usePages, useRead } from '../api/reads';
+import type { Explanation, User } from '../api/types';
+import { Belonging } from '../connections/summary';
+import { EventTable } from '../events/event-table';
+import { useSession } from '../session/session';
+import { Loaded } from '../ui/loaded';
+import { Notice } from '../ui/notice';
+import { PageHeader, Panel } from '../ui/page';
+import { Tag } from '../ui/tag';
+import { Code, Facts, Time } from '../ui/values';
+import { OWNERS } from '../wording/owners';
+import { AccessActions, RepairActions } from './admin-actions';
+import { nameOf, PersonStatus } from './identity';
+import { Sources } from './sources';
+
+const ORIGINS: Record<User['createdVia'], string> = {
+  jit: 'by a sign-in',
+  scim: 'by SCIM',
+  admin: 'by an admin',
+  import: 'by an import',
+};
+
+const HOLDS: Record<User['holds'][number], string> = {
+  scim: 'Deactivated by SCIM',
+  admin: 'Suspended by an admin',
+  unclaimed: 'Not claimed in time',
+  dormant: 'Dormant',
+  review: 'Held for a review',
+};
+
+interface Props {
+  user: User;
+  explanation: Explanation;
+}
+
+function Notices({ user, explanation: { holds, warnings, erased } }: Props): ReactNode {
+  const reviews = useRead('/reviews', { query: { userId: user.id, status: 'open' } }).data?.data ?? [];
+  return (
+    <>
+      {erased && (
+        <Notice tone="quiet" title="This person’s data has been erased">
+          A keyed hash of the anchor remains, so that a sign-in cannot create the account again.
+        </Notice>
+      )}
+      {user.status === 'staged' && (
+        <Notice title="Staged: not an account yet">
+          SCIM has sent this person, but the lifecycle owner has not admitted them. Your application does not
+          know of them.
+        </Notice>
+      )}
+      {holds.map(({ hold, reason, liftedBy }) => (
+        <Notice key={hold} tone="bad" title={HOLDS[hold]}>
+          {reason} <strong>Lifted by:</strong> {liftedBy}
+        </Notice>
+      ))}
+      {warnings.map((warning) => (
+        <Notice key={warning} tone="warn">
+          {warning}
+        </Notice>
+      ))}
+      {reviews.map(({ id, summary }) => (
+        <Notice
+          key={id}
+          tone="warn"
+          title="A review is open"
+          action={<Link to={`/reviews?userId=${user.id}`}>Decide</Link>}
+        >
+          {summary}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+function Account({ user, explanation: { anchors, pins, claimedByScim, lifecycleOwner } }: Props): ReactNode {
+  const logs = `/connections/${user.connectionId}`;
+  return (
+    <div className="columns">
+      <Panel title="Account">
+        <Facts
+          facts={{
+            Email: user.email && (
+              <>
+                {user.email}{' '}
+                <Tag tone={user.emailVerified ? 'good' : 'quiet'}>
+                  {user.emailVerified ? 'Verified' : 'Domain not verified'}
+                </Tag>
+              </>
+            ),
+            'Pending email': user.pendingEmail ?? false,
+            Role: user.role,
+            Created: (
+              <>
+                <Time at={user.createdAt} />, {ORIGINS[user.createdVia]}
+              </>
+            ),
+            'Last sign-in': <Time at={user.lastSignInAt} />,
+            Logs: (
+              <>
+                <Link to={`${logs}/sign-ins?userId=${user.id}`}>Sign-ins</Link> ·{' '}
+                <Link to={`${logs}/scim-requests?userId=${user.id}`}>SCIM requests</Link>
+              </>
+            ),
+          }}
+        />
+      </Panel>
+      <Panel title="Identity">
+        <Facts
+          facts={{
+            'Account id': <Code>{user.id}</Code>,
+            'Your own id': user.externalId !== null && <Code>{user.externalId}</Code>,
+            Anchors: anchors.length
+              ? anchors.map(({ value, state }) => (
+                  <p key={state + value}>
+                    <Code>{value}</Code>{' '}
+                    {state !== 'current' && <Tag>{state === 'old' ? 'Earlier' : 'Released'}</Tag>}
+                  </p>
+                ))
+              : null,
+            'Pin from sign-in': pins.signIn !== null && <Code>{pins.signIn}</Code>,
+            'Pin from SCIM': pins.scim !== null && <Code>{pins.scim}</Code>,
+            'Claimed by SCIM': claimedByScim ? 'Yes' : 'No',
+            'Lifecycle owner': <Link to={`${logs}/ownership`}>{OWNERS[lifecycleOwner].title}</Link>,
+          }}
+        />
+      </Panel>
+    </div>
+  );
+}
+
+function Person({ user }: { user: User }): ReactNode {
+  const { isOperator, readOnly } = useSession();
+  const path = { id: user.id };
+  const query = useRead('/users/{id}/explanation', { path });
+  const history = usePages('/users/{id}/history', { path, query: { order: 'desc', limit: 10 } });
+  const mayAct = isOperator && !readOnly;
+  return (
+    <>
+      <PageHeader
+        title={nameOf(user)}
+        crumbs={[{ to: '/people', label: 'People' }]}
+        tags={<PersonStatus status={user.status} />}
+        description={<Belonging of={user} />}
+        actions={mayAct && <AccessActions user={user} />}
+      />
+      <Loaded query={query}>
+        {(explanation) => (
+          <>
+            <Notices user={user} explanation={explanation} />
+            <Account user={user} explanation={explanation} />
+            {!explanation.erased && (
+              <Sources user={user} explanation={explanation} editable={mayAct && user.status !== 'deleted'} />
+            )}
+            <Panel flush title="History">
+              <EventTable label="History" pages={history} />
+            </Panel>
+            {mayAct && !explanation.erased && (
+              <RepairActions user={user} claimed={explanation.claimedByScim} />
+            )}
+          </>
+        )}
+      </Loaded>
+    </>
+  );
+}
+
+export default function PersonPage(): ReactNode {
+  const query = useRead('/users/{id}', { path: { id: useParams().id! } });
+  return <Loaded query={query}>{(user) => <Person key={user.id} user={user} />}</Loaded>;
+}

@@ -1,0 +1,165 @@
+import { Button } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link, Navigate } from 'react-router';
+import { ALL, useRead } from '../api/reads';
+import type { Connection } from '../api/types';
+import { useSession } from '../session/session';
+import { Loaded } from '../ui/loaded';
+import { Notice } from '../ui/notice';
+import { PageHeader, Panel, Row } from '../ui/page';
+import { StepMark, Tag } from '../ui/tag';
+import { OWNERS } from '../wording/owners';
+
+interface Task {
+  title: string;
+  description: string;
+  done: boolean;
+  optional?: boolean;
+  /** Unset while an earlier task is in the way. */
+  to?: string;
+  action: string;
+}
+
+function useTasks(id: string, connection: Connection | undefined): Task[] {
+  const base = connection && `/connections/${connection.id}`;
+  const domains = useRead('/organizations/{id}/domains', { path: { id }, query: ALL }).data?.data ?? [];
+  const traffic =
+    useRead(
+      '/connections/{id}/scim-traffic',
+      { path: { id: connection?.id ?? '' }, query: { days: 30 } },
+      { enabled: Boolean(connection) },
+    ).data?.data ?? [];
+  const verified = domains.filter((domain) => domain.verified).map((domain) => domain.unicodeDomain);
+  const provisions = traffic.some(({ accepted }) => accepted);
+  const policy = connection?.policy;
+  const ready = connection?.ready ?? false;
+  return [
+    {
+      title: 'Connect your identity provider',
+      description: ready
+        ? `${connection?.name} is connected.`
+        : 'Okta, Microsoft Entra ID, Google Workspace or any other. You test it before anyone depends on it.',
+      done: ready,
+      to: !base ? `/organizations/${id}/connections/new` : ready ? base : `${base}/setup`,
+      action: !base ? 'Connect' : ready ? 'See its health' : 'Finish set-up',
+    },
+    {
+      title: 'Verify your domain',
+      description: verified.length
+        ? `Verified: ${verified.join(', ')}.`
+        : 'One DNS record, so that people are sent to your IdP by their work email.',
+      done: verified.length > 0,
+      to: `/organizations/${id}/domains`,
+      action: verified.length ? 'Manage domains' : 'Verify a domain',
+    },
+    {
+      title: 'Turn on provisioning',
+      description: provisions
+        ? 'Your IdP is sending changes over SCIM.'
+        : 'With SCIM, someone who leaves loses access as soon as your IdP says so.',
+      done: provisions,
+      optional: true,
+      to: base && (provisions ? `${base}/scim` : `${base}/setup/scim`),
+      action: provisions ? 'Manage SCIM' : 'Set up SCIM',
+    },
+    {
+      title: 'Decide who gets an account, and which role',
+      description: `At present: ${OWNERS[policy?.lifecycleOwner ?? 'jit'].summary}`,
+      done:
+        policy !== undefined &&
+        (policy.lifecycleOwner !== 'jit' ||
+          Object.keys({ ...policy.groupRoles, ...policy.roleClaims }).length > 0),
+      optional: true,
+      to: base && `${base}/ownership`,
+      action: 'Open ownership',
+    },
+  ];
+}
+
+function Guide({
+  organizationId,
+  connections,
+}: {
+  organizationId: string;
+  connections: Connection[];
+}): ReactNode {
+  const tasks = useTasks(organizationId, connections.find(({ ready }) => ready) ?? connections[0]);
+  const waiting = useRead('/reviews', { query: { status: 'open', limit: 1 } }).data?.data.length;
+  const next = tasks.find(({ done }) => !done);
+  return (
+    <>
+      {Boolean(waiting) && (
+        <Notice
+          tone="warn"
+          title="Some people are waiting for your decision"
+          action={<Link to="/reviews">Open the reviews</Link>}
+        />
+      )}
+      {connections
+        .filter(({ ready }) => ready)
+        .flatMap(({ id, name, warnings }) =>
+          warnings.map(({ detail }) => (
+            <Notice
+              key={id + detail}
+              tone="warn"
+              title={name}
+              action={<Link to={`/connections/${id}/sso`}>Update the IdP’s details</Link>}
+            >
+              {detail}
+            </Notice>
+          )),
+        )}
+      <Panel
+        flush
+        title="Your steps"
+        description={`${tasks.filter(({ done }) => done).length} of ${tasks.length} done`}
+      >
+        {tasks.map((task, index) => (
+          <Row
+            key={task.title}
+            lead={<StepMark number={index + 1} done={task.done} current={task === next} />}
+            title={
+              <>
+                {task.title} {task.optional && !task.done && <Tag>Optional</Tag>}
+              </>
+            }
+            description={task.description}
+          >
+            {task.to && (
+              <Button component={Link} to={task.to} variant={task === next ? 'filled' : 'default'} w="10rem">
+                {task.action}
+              </Button>
+            )}
+          </Row>
+        ))}
+      </Panel>
+      <Panel
+        title="If someone cannot sign in"
+        description="They are shown a reference. Look it up in the connection’s sign-in log, which names the check that failed and the fix."
+      />
+    </>
+  );
+}
+
+function PortalHome({ organizationId: id }: { organizationId: string }): ReactNode {
+  return (
+    <>
+      <PageHeader
+        title={`Single sign-on for ${useSession().organizationName}`}
+        description="Let your people sign in with their work account. You can leave at any point, and return by the same link."
+      />
+      <Loaded query={useRead('/organizations/{id}/connections', { path: { id }, query: ALL })}>
+        {({ data }) => <Guide organizationId={id} connections={data} />}
+      </Loaded>
+    </>
+  );
+}
+
+export default function HomePage(): ReactNode {
+  const { organizationId } = useSession();
+  return organizationId ? (
+    <PortalHome organizationId={organizationId} />
+  ) : (
+    <Navigate to="/organizations" replace />
+  );
+}

@@ -1,0 +1,70 @@
+import { notifications } from '@mantine/notifications';
+import type { ReactNode } from 'react';
+import { api, at } from '../api/client';
+import type { Review } from '../api/types';
+import { Action } from '../ui/action';
+import { plural } from '../wording/formats';
+import { ACTIONS, TYPES } from './wording';
+
+export function ResolveOne({
+  review: { id, type, actions, summary, anchor },
+}: {
+  review: Review;
+}): ReactNode {
+  return actions.map((action) => (
+    <Action
+      key={action}
+      small
+      danger={action === 'release'}
+      label={ACTIONS[action]}
+      subject={anchor}
+      title={`${TYPES[type].title}: ${ACTIONS[action].toLowerCase()}?`}
+      done="Review resolved"
+      run={() => api.POST('/reviews/{id}/resolve', { ...at(id), body: { action } })}
+    >
+      <p className="muted breaks">{summary}</p>
+      <p>{TYPES[type].effects[action]}</p>
+    </Action>
+  ));
+}
+
+export interface Unresolved {
+  id: string;
+  detail: string;
+}
+
+/** Offers the actions that all of the reviews have. Each is resolved by itself, so some may fail. */
+export function ResolveMany({
+  reviews,
+  onDone,
+}: {
+  reviews: Review[];
+  onDone: (failed: Unresolved[]) => void;
+}): ReactNode {
+  const shared =
+    reviews[0]?.actions.filter((action) => reviews.every(({ actions }) => actions.includes(action))) ?? [];
+  const types = [...new Set(reviews.map(({ type }) => type))];
+  return shared.map((action) => (
+    <Action
+      key={action}
+      small
+      danger={action === 'release'}
+      label={`${ACTIONS[action]} (${reviews.length})`}
+      title={`${ACTIONS[action]}: ${plural(reviews.length, 'review')}?`}
+      submit={ACTIONS[action]}
+      run={() => api.POST('/reviews/resolve', { body: { ids: reviews.map(({ id }) => id), action } })}
+      onDone={({ data }) => {
+        const failed = data.flatMap(({ id, error }) => (error ? [{ id, detail: error.detail }] : []));
+        const message = `${plural(data.length - failed.length, 'review')} resolved${failed.length ? `, ${failed.length} not` : ''}`;
+        notifications.show({ message, role: 'status', color: failed.length ? 'red' : undefined });
+        onDone(failed);
+      }}
+    >
+      {types.map((type) => (
+        <p key={type}>
+          <strong>{TYPES[type].title}.</strong> {TYPES[type].effects[action]}
+        </p>
+      ))}
+    </Action>
+  ));
+}

@@ -1,0 +1,69 @@
+import type { Review, Schemas } from '../api/types';
+
+export type ReviewAction = Schemas['ReviewAction'];
+
+export const ACTIONS: Record<ReviewAction, string> = {
+  approve: 'Approve',
+  reject: 'Reject',
+  link: 'Link',
+  separate: 'Keep separate',
+  repin: 'Same person',
+  release: 'Another person',
+  merge: 'Merge',
+};
+
+export const RESOLUTIONS: Record<NonNullable<Review['resolution']>, string> = {
+  approve: 'Approved',
+  reject: 'Rejected',
+  link: 'Linked',
+  separate: 'Kept separate',
+  repin: 'Same person',
+  release: 'Name released',
+  merge: 'Merged',
+  obsolete: 'Its cause went away',
+};
+
+export const TYPES: Record<
+  Review['type'],
+  { title: string; effects: Partial<Record<ReviewAction, string>> }
+> = {
+  access_request: {
+    title: 'Access request',
+    effects: {
+      approve: 'The person gets an account, and can sign in.',
+      reject: 'The person gets no account.',
+    },
+  },
+  email_change: {
+    title: 'Email change',
+    effects: {
+      approve: 'The new address replaces the old one.',
+      reject: 'The old address stays, and the new one is not proposed again.',
+    },
+  },
+  link: {
+    title: 'Same email, new anchor',
+    effects: {
+      link: 'Whoever has the new anchor gets the existing account, with all that it can reach. Do this only if you are sure that they are one person.',
+      separate: 'They are two people who share an address, and each has a record of their own.',
+      reject: 'Nothing changes, and the newcomer stays out.',
+    },
+  },
+  anchor_reused: {
+    title: 'Reused name',
+    effects: {
+      repin:
+        'This is the same person under a new id, such as a rehire. They get the existing account, with all that it can reach.',
+      release:
+        'The name now belongs to someone else. The old account is deleted, and the name is freed for a new one.',
+      reject: 'The existing account stays with its holder, and the newcomer stays out.',
+    },
+  },
+  merge: {
+    title: 'Two records, one anchor',
+    effects: {
+      merge: 'The two become one account under SCIM’s id, with the holds of both. This cannot be undone.',
+      reject: 'Both records stay as they are.',
+    },
+  },
+};

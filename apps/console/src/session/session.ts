@@ -1,0 +1,49 @@
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { createContext, use } from 'react';
+import { api, ApiError, rememberCsrfToken } from '../api/client';
+import { queryClient, SESSION_KEY } from '../api/query-client';
+import type { Schemas } from '../api/types';
+
+export type Session = Schemas['Session'];
+
+/** What one caller has read must not be shown to the next. */
+function adopt(session: Session | null): Session | null {
+  const present = queryClient.getQueryData<Session | null>(SESSION_KEY);
+  if (present?.csrfToken !== session?.csrfToken) {
+    queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== SESSION_KEY[0] });
+  }
+  rememberCsrfToken(session?.csrfToken ?? null);
+  return session;
+}
+
+async function readSession(): Promise<Session | null> {
+  try {
+    return adopt((await api.GET('/session')).data ?? null);
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 401) return adopt(null);
+    throw error;
+  }
+}
+
+export async function enter(token: string): Promise<void> {
+  const { data } = await api.POST('/session', { body: { token } });
+  queryClient.setQueryData(SESSION_KEY, adopt(data ?? null));
+}
+
+export async function leave(): Promise<void> {
+  await api.DELETE('/session');
+  queryClient.setQueryData(SESSION_KEY, adopt(null));
+}
+
+/** Null data means that nobody is signed in. */
+export const useSessionQuery = (): UseQueryResult<Session | null> =>
+  useQuery({ queryKey: SESSION_KEY, queryFn: readSession });
+
+export const SessionContext = createContext<Session | null>(null);
+
+/** The API enforces what a caller may do. Pages ask only so as not to offer what would be refused. */
+export function useSession(): Session & { isOperator: boolean } {
+  const session = use(SessionContext);
+  if (!session) throw new Error('This page needs a session.');
+  return { ...session, isOperator: session.organizationId === null };
+}

@@ -1,0 +1,170 @@
+import { Burger, useComputedColorScheme, useMantineColorScheme } from '@mantine/core';
+import { useDisclosure } from '@mantine/hooks';
+import {
+  IconApps,
+  IconBuilding,
+  IconCertificate,
+  IconChecklist,
+  IconHistory,
+  IconInbox,
+  IconKey,
+  IconLogout,
+  IconMoon,
+  IconPlugConnected,
+  IconSun,
+  IconUsers,
+  IconWebhook,
+  IconWorld,
+  type Icon,
+} from '@tabler/icons-react';
+import { useMutation } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { Link, useLocation } from 'react-router';
+import { useRead } from '../api/reads';
+import { leave, useSession } from '../session/session';
+import { announceFailure } from '../ui/notice';
+import { actorName } from '../wording/actors';
+import { Logo } from './logo';
+
+const MOST_COUNTED = 99;
+
+interface ItemProps {
+  to: string;
+  icon: Icon;
+  /** The paths on which it is the current one, if not those below `to`. */
+  match?: RegExp;
+  children: ReactNode;
+}
+
+function Item({ to, icon: Glyph, match, children }: ItemProps): ReactNode {
+  const { pathname } = useLocation();
+  const current = match ? match.test(pathname) : pathname.startsWith(to);
+  return (
+    <Link to={to} className="rail-link" aria-current={current ? 'page' : undefined}>
+      <Glyph size={18} stroke={1.7} aria-hidden />
+      {children}
+    </Link>
+  );
+}
+
+function PeopleItems(): ReactNode {
+  const open = useRead(
+    '/reviews',
+    { query: { status: 'open', limit: MOST_COUNTED } },
+    { refetchInterval: 30_000 },
+  ).data;
+  return (
+    <>
+      <Item to="/people" icon={IconUsers}>
+        People
+      </Item>
+      <Item to="/reviews" icon={IconInbox}>
+        Reviews{' '}
+        {!!open?.data.length && (
+          <span className="rail-count">
+            {open.data.length}
+            {open.nextCursor && '+'}
+          </span>
+        )}
+      </Item>
+    </>
+  );
+}
+
+function OperatorItems(): ReactNode {
+  return (
+    <>
+      <p className="rail-heading">Directory</p>
+      <Item to="/organizations" icon={IconBuilding} match={/^\/(organizations|connections)/}>
+        Organizations
+      </Item>
+      <PeopleItems />
+      <Item to="/events" icon={IconHistory}>
+        Audit trail
+      </Item>
+      <p className="rail-heading">Your product</p>
+      <Item to="/apps" icon={IconApps}>
+        Applications
+      </Item>
+      <Item to="/webhooks" icon={IconWebhook}>
+        Webhooks
+      </Item>
+      <p className="rail-heading">Security</p>
+      <Item to="/api-keys" icon={IconKey}>
+        API keys
+      </Item>
+      <Item to="/keys" icon={IconCertificate}>
+        Signing keys
+      </Item>
+    </>
+  );
+}
+
+function PortalItems(): ReactNode {
+  const { organizationId, organizationName } = useSession();
+  const home = `/organizations/${organizationId}`;
+  return (
+    <>
+      <p className="rail-heading">{organizationName}</p>
+      <Item to="/" icon={IconChecklist} match={/^\/$/}>
+        Set-up guide
+      </Item>
+      <Item to={home} icon={IconPlugConnected} match={/^\/(connections|organizations(?!.*domains))/}>
+        Connections
+      </Item>
+      <Item to={`${home}/domains`} icon={IconWorld}>
+        Domains
+      </Item>
+      <PeopleItems />
+    </>
+  );
+}
+
+function Foot(): ReactNode {
+  const { actor, isOperator, readOnly } = useSession();
+  const { setColorScheme } = useMantineColorScheme();
+  const dark = useComputedColorScheme() === 'dark';
+  const Glyph = dark ? IconSun : IconMoon;
+  const exit = useMutation({ mutationFn: leave, onError: announceFailure });
+  return (
+    <div className="rail-foot">
+      <p className="rail-who small">
+        <strong>{actor.name ?? actorName(actor)}</strong>
+        {!isOperator ? 'Set-up portal' : readOnly ? 'Read-only access' : 'Full access'}
+      </p>
+      <button type="button" className="rail-link" onClick={() => setColorScheme(dark ? 'light' : 'dark')}>
+        <Glyph size={18} stroke={1.7} aria-hidden /> {dark ? 'Light theme' : 'Dark theme'}
+      </button>
+      <button type="button" className="rail-link" onClick={() => exit.mutate()}>
+        <IconLogout size={18} stroke={1.7} aria-hidden /> Sign out
+      </button>
+    </div>
+  );
+}
+
+export function Rail(): ReactNode {
+  const { isOperator } = useSession();
+  const [open, { toggle, close }] = useDisclosure();
+  return (
+    <header className="rail">
+      <div className="rail-top">
+        <Logo />
+        <Burger
+          className="rail-toggle"
+          size="sm"
+          color="#fff"
+          opened={open}
+          onClick={toggle}
+          aria-label="Menu"
+          aria-expanded={open}
+        />
+      </div>
+      <div className="rail-menu" data-open={open || undefined}>
+        <nav aria-label="Main" onClick={close}>
+          {isOperator ? <OperatorItems /> : <PortalItems />}
+        </nav>
+        <Foot />
+      </div>
+    </header>
+  );
+}

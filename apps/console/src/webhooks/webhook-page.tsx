@@ -1,0 +1,79 @@
+import type { ReactNode } from 'react';
+import { useNavigate, useParams } from 'react-router';
+import { api, at } from '../api/client';
+import { useRead } from '../api/reads';
+import type { Schemas } from '../api/types';
+import { RotateSecret } from '../keys/rotate-secret';
+import { Action, QuickAction } from '../ui/action';
+import { Loaded } from '../ui/loaded';
+import { Notice } from '../ui/notice';
+import { PageHeader, Panel } from '../ui/page';
+import { Code, Facts, Time } from '../ui/values';
+import { Deliveries } from './deliveries';
+import { webhookBodyOf, WebhookFields, WebhookStatus } from './webhook-fields';
+
+function Webhook({ webhook }: { webhook: Schemas['Webhook'] }): ReactNode {
+  const { id, url, description, enabled, types, previousSecretExpiresAt: overlapEnds } = webhook;
+  const navigate = useNavigate();
+  return (
+    <>
+      <PageHeader
+        title={description || new URL(url).host}
+        crumbs={[{ to: '/webhooks', label: 'Webhooks' }]}
+        tags={<WebhookStatus webhook={webhook} />}
+        actions={
+          <>
+            <Action
+              label="Edit"
+              title="Edit the webhook"
+              submit="Save"
+              done="Webhook saved"
+              run={(form) => api.PATCH('/webhooks/{id}', { ...at(id), body: webhookBodyOf(form) })}
+            >
+              <WebhookFields webhook={webhook} />
+            </Action>
+            <QuickAction
+              label={enabled ? 'Pause' : 'Resume'}
+              run={() => api.PATCH('/webhooks/{id}', { ...at(id), body: { enabled: !enabled } })}
+            />
+            <RotateSecret
+              subject={url}
+              name="Signing secret"
+              rotate={(body) => api.POST('/webhooks/{id}/rotate-secret', { ...at(id), body })}
+              secretOf={({ secret }) => secret}
+            />
+            <Action
+              danger
+              label="Delete"
+              title="Delete this webhook?"
+              done="Webhook deleted"
+              run={() => api.DELETE('/webhooks/{id}', at(id))}
+              onDone={() => navigate('/webhooks', { flushSync: true })}
+            >
+              <p>
+                Events that are still waiting are never sent, and the delivery log goes. The audit trail
+                stays.
+              </p>
+            </Action>
+          </>
+        }
+      />
+      {!enabled && <Notice tone="quiet">While it is paused, events wait. None is lost.</Notice>}
+      <Panel>
+        <Facts
+          facts={{
+            URL: <Code>{url}</Code>,
+            Events: types ? <Code>{types.join(', ')}</Code> : 'Every type',
+            'The old secret ends': overlapEnds !== null && <Time at={overlapEnds} />,
+          }}
+        />
+      </Panel>
+      <Deliveries webhookId={id} />
+    </>
+  );
+}
+
+export default function WebhookPage(): ReactNode {
+  const query = useRead('/webhooks/{id}', { path: { id: useParams().id! } }, { refetchInterval: 10_000 });
+  return <Loaded query={query}>{(webhook) => <Webhook webhook={webhook} />}</Loaded>;
+}

@@ -1,0 +1,149 @@
+import { Loader } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { useRead } from '../api/reads';
+import type { Connection, DryRun } from '../api/types';
+import { useIdpName } from '../connections/use-connection';
+import { Verdict } from '../logs/findings';
+import { ScimTokens } from '../provisioning/credentials';
+import { TestButton, useTestSignIn } from '../sso/test-sign-in';
+import { Notice } from '../ui/notice';
+import { Panel, Part } from '../ui/page';
+import { Copyable, Time } from '../ui/values';
+import { guideFor } from './guides';
+import { Instructions } from './sign-in-steps';
+import type { StepProps } from './steps';
+
+const WATCH = { refetchInterval: 2000 };
+const SHOWN = 5;
+
+export function ScimStep({ connection }: StepProps): ReactNode {
+  const { id } = connection;
+  const idp = useIdpName(connection);
+  const steps = guideFor(connection).scim;
+  const latest = useRead('/connections/{id}/scim-requests', { path: { id }, query: { limit: 1 } }, WATCH).data
+    ?.data[0];
+  return (
+    <>
+      <Panel
+        title={`Let ${idp} report joiners and leavers`}
+        description="SCIM is optional. Without it, Kedge hears of a person only when they sign in."
+      >
+        {steps ? (
+          <Instructions steps={steps} />
+        ) : (
+          <Notice>
+            {idp} offers custom applications no SCIM, so you can skip this. Under Ownership, suspend accounts
+            after some days without a sign-in instead.
+          </Notice>
+        )}
+        <Copyable label="Base URL" value={connection.scim.baseUrl} />
+        {latest ? (
+          <Notice
+            role="status"
+            tone={latest.outcome === 'accepted' ? 'good' : 'warn'}
+            title="SCIM requests are arriving"
+            action={<Link to={`/connections/${id}/scim-requests`}>Open the log</Link>}
+          >
+            The latest came <Time at={latest.at} />: {latest.summary}
+          </Notice>
+        ) : (
+          steps && (
+            <p className="cluster muted" role="status">
+              <Loader size="xs" /> Waiting for the first request
+            </p>
+          )
+        )}
+      </Panel>
+      <ScimTokens connectionId={id} />
+    </>
+  );
+}
+
+/** Some of the anchors that SCIM has sent. */
+function useScimAnchors(connectionId: string): string[] {
+  const query = { connectionId, unclaimed: 'false', limit: 50 } as const;
+  const accounts = useRead('/users', { query }, WATCH).data?.data ?? [];
+  const staged = useRead('/users', { query: { ...query, status: 'staged' } }, WATCH).data?.data ?? [];
+  return [...staged, ...accounts].flatMap(({ anchor }) => anchor ?? []);
+}
+
+function Match({
+  connection,
+  run,
+  pushed,
+}: {
+  connection: Connection;
+  run: DryRun;
+  pushed: string[];
+}): ReactNode {
+  if (run.scimMatch)
+    return (
+      <Notice tone="good" role="status" title="The anchors match">
+        The sign-in found the person whom SCIM sent, so the two will share one account.
+      </Notice>
+    );
+  if (!run.anchor) return <Verdict decision={run.decision} dry />;
+  if (!pushed.length)
+    return (
+      <Notice role="status" title="Nothing to compare with yet">
+        Have the IdP provision the person whom you test with, then test again.
+      </Notice>
+    );
+  const wasSent = (value: string): boolean =>
+    pushed.some((anchor) => anchor.toLowerCase() === value.toLowerCase());
+  if (pushed.includes(run.anchor) || (connection.policy.anchor.kind === 'name' && wasSent(run.anchor))) {
+    return (
+      <Notice role="status" title="SCIM now has this anchor">
+        Test again to confirm that the sign-in finds that person.
+      </Notice>
+    );
+  }
+  const better = Object.entries(run.attributes).find(([, values]) => values.some(wasSent))?.[0];
+  return (
+    <Notice tone="warn" role="status" title="The anchors do not match">
+      SCIM has sent nobody with this anchor. Either the person is not provisioned yet, or the two sides send
+      different values, and one person would not end up in one account.{' '}
+      {better ? (
+        <>
+          The attribute <code>{better}</code> holds a value that SCIM did send: have the IdP send that as the
+          anchor too.
+        </>
+      ) : (
+        'Make the IdP send the same value on both sides.'
+      )}
+    </Notice>
+  );
+}
+
+export function MatchStep({ connection }: StepProps): ReactNode {
+  const { anchor } = connection.policy;
+  const run = useTestSignIn(connection.id)?.result;
+  const pushed = useScimAnchors(connection.id);
+  return (
+    <Panel
+      title="Do sign-in and SCIM mean the same person?"
+      description="Run a test sign-in as someone whom the IdP has provisioned. Without SCIM there is nothing to check."
+    >
+      <div className="columns" style={{ ['--least' as string]: '16rem' }}>
+        <div className="panel panel-body">
+          <Part title={`Sign-in sends, as ${anchor.signIn}`}>
+            {run?.anchor ? <code>{run.anchor}</code> : <p className="muted">No anchor from a test yet</p>}
+          </Part>
+        </div>
+        <div className="panel panel-body">
+          <Part title={`SCIM sends, as ${anchor.scim}`}>
+            {pushed.slice(0, SHOWN).map((value) => (
+              <code key={value}>{value}</code>
+            ))}
+            {(!pushed.length || pushed.length > SHOWN) && (
+              <p className="muted">{pushed.length ? 'and others' : 'Nobody yet'}</p>
+            )}
+          </Part>
+        </div>
+      </div>
+      {run && <Match connection={connection} run={run} pushed={pushed} />}
+      <TestButton connection={connection} />
+    </Panel>
+  );
+}

@@ -1,0 +1,103 @@
+import { Button } from '@mantine/core';
+import { IconArrowLeft, IconArrowRight } from '@tabler/icons-react';
+import type { ComponentType, ReactNode } from 'react';
+import { Link, Navigate, useLocation, useNavigate, useParams } from 'react-router';
+import { useRead } from '../api/reads';
+import type { Connection } from '../api/types';
+import { Provider, useOrganizationCrumbs } from '../connections/summary';
+import { useTestSignIn } from '../sso/test-sign-in';
+import { Loaded } from '../ui/loaded';
+import { PageHeader } from '../ui/page';
+import { MatchStep, ScimStep } from './scim-steps';
+import { AnchorStep, AttributesStep, IdpStep, TestStep, ValuesStep } from './sign-in-steps';
+import { ORDER, WizardFrame, type Step, type StepProps } from './steps';
+
+const BODIES: Partial<Record<Step, ComponentType<StepProps>>> = {
+  values: ValuesStep,
+  idp: IdpStep,
+  test: TestStep,
+  attributes: AttributesStep,
+  anchor: AnchorStep,
+  scim: ScimStep,
+  match: MatchStep,
+};
+
+function Wizard({ connection }: { connection: Connection }): ReactNode {
+  const { id, ready } = connection;
+  const { step: named } = useParams();
+  const { search } = useLocation();
+  const navigate = useNavigate();
+  const crumbs = [
+    ...useOrganizationCrumbs(connection.organizationId),
+    { to: `/connections/${id}`, label: connection.name },
+  ];
+  const run = useTestSignIn(id)?.result;
+  const requests = useRead('/connections/{id}/scim-requests', { path: { id }, query: { limit: 1 } }).data
+    ?.data;
+
+  const index = ORDER.findIndex((each) => each === named);
+  const pathOf = (to: Step): string => `/connections/${id}/setup/${to}${search}`;
+  const step = ORDER[index];
+  const Body = step && BODIES[step];
+  if (!step || !Body) return <Navigate to={pathOf('values')} replace />;
+
+  const [previous, following] = [ORDER[index - 1], ORDER[index + 1]];
+  const onward = following ? pathOf(following) : `/connections/${id}/ownership`;
+  const passed = (earlier: Step): boolean => Boolean(run?.valid) && index > ORDER.indexOf(earlier);
+  const done = {
+    provider: true,
+    values: ready || step !== 'values',
+    idp: ready,
+    test: run?.valid,
+    attributes: passed('attributes'),
+    anchor: passed('anchor'),
+    scim: Boolean(requests?.length),
+    match: run?.scimMatch,
+  };
+  const needsMore = done[step] === false && step !== 'values' && step !== 'attributes' && step !== 'anchor';
+
+  return (
+    <>
+      <PageHeader
+        title="Set up single sign-on"
+        crumbs={crumbs}
+        description={
+          <>
+            <Provider connection={connection} />. Each step is saved as you go, so you can leave and come
+            back.
+          </>
+        }
+      />
+      <WizardFrame current={step} done={done} connectionId={id}>
+        <Body connection={connection} next={() => navigate(onward)} />
+        <div className="cluster" style={{ justifyContent: 'space-between' }}>
+          {previous && BODIES[previous] ? (
+            <Button
+              component={Link}
+              to={pathOf(previous)}
+              variant="default"
+              leftSection={<IconArrowLeft size={16} aria-hidden />}
+            >
+              Back
+            </Button>
+          ) : (
+            <span />
+          )}
+          <Button
+            component={Link}
+            to={onward}
+            variant={needsMore || (step === 'test' && !run) ? 'default' : 'filled'}
+            rightSection={<IconArrowRight size={16} aria-hidden />}
+          >
+            {following ? 'Next' : 'Finish, and choose the owner'}
+          </Button>
+        </div>
+      </WizardFrame>
+    </>
+  );
+}
+
+export default function WizardPage(): ReactNode {
+  const query = useRead('/connections/{id}', { path: { id: useParams().id! } });
+  return <Loaded query={query}>{(connection) => <Wizard connection={connection} />}</Loaded>;
+}

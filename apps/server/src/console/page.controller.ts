@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { Controller, Get, Redirect, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Protocol } from '#libs/api';
+import { BUNDLE } from './assets.js';
+
+/** The nonce admits the style elements of the component library. No script is ever inline. */
+const policyWith = (nonce: string): string =>
+  [
+    "default-src 'none'",
+    "script-src 'self'",
+    `style-src 'self' 'nonce-${nonce}'`,
+    "img-src 'self'",
+    "font-src 'self'",
+    "connect-src 'self'",
+    "form-action 'none'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+  ].join('; ');
+
+/** The page holds no data, so anyone may load it. What it shows comes from the API, which checks its callers. */
+@Protocol()
+@Controller()
+export class PageController {
+  @Get('/')
+  @Redirect('/console')
+  root(): void {}
+
+  /** Every address below /console is the same page, whose router reads the rest. */
+  @Get(['/console', '/console/*'])
+  async page(@Res() reply: FastifyReply): Promise<void> {
+    const html = await readFile(new URL('index.html', BUNDLE), 'utf8');
+    const nonce = randomBytes(16).toString('base64');
+    await reply
+      .header('content-security-policy', policyWith(nonce))
+      .header('cross-origin-opener-policy', 'same-origin')
+      .type('text/html; charset=utf-8')
+      .send(html.replace('STYLE_NONCE', nonce));
+  }
+}

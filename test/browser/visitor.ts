@@ -1,0 +1,67 @@
+import type { BrowserContextOptions, Locator } from 'playwright-core';
+import { openPage, type Browser } from '../support/browser.js';
+import { ADMIN_TOKEN, type Kedge } from '../support/kedge.js';
+
+type Scope = Pick<Locator, 'getByRole'>;
+
+export const button = (scope: Scope, name: string | RegExp) =>
+  scope.getByRole('button', { name, exact: true });
+
+export const link = (scope: Scope, name: string | RegExp) => scope.getByRole('link', { name, exact: true });
+
+/** Waits until the text can be seen. */
+export const sees = (scope: Pick<Locator, 'getByText'>, text: string | RegExp) =>
+  scope.getByText(text).filter({ visible: true }).first().waitFor();
+
+/** The value beside a copy button. */
+export const copyable = (scope: Scope, name: string) =>
+  scope.getByRole('group', { name, exact: true }).locator('code').innerText();
+
+/** Someone in the console, who came in by a link or, by default, with the admin token. */
+export async function visit(
+  browser: Browser,
+  kedge: Kedge,
+  entry = ADMIN_TOKEN,
+  options?: BrowserContextOptions,
+) {
+  const { page, context, problems } = await openPage(browser, options);
+  const pending = new Set<unknown>();
+  /** Calls that the API would not let this caller make, and calls to anywhere but Kedge. */
+  const overreach: string[] = [];
+  page.on('request', (request) => {
+    pending.add(request);
+    if (!request.url().startsWith(kedge.url)) overreach.push(request.url());
+  });
+  page.on('requestfinished', (request) => pending.delete(request));
+  page.on('requestfailed', (request) => pending.delete(request));
+  page.on('response', (response) => response.status() === 403 && overreach.push(response.url()));
+  await page.goto(entry.startsWith('http') ? entry : `${kedge.url}/console/enter#${entry}`);
+  await page.getByRole('heading', { level: 1 }).waitFor();
+
+  /** Waits until the page has all its data, with what that data made it ask for. */
+  async function settled() {
+    do {
+      await page.getByRole('heading', { level: 1 }).first().waitFor();
+      await page.waitForFunction(() => !document.querySelector('[aria-busy]'));
+      await page.evaluate(
+        () => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))),
+      );
+    } while (pending.size);
+  }
+
+  return {
+    page,
+    context,
+    problems,
+    overreach,
+    settled,
+    dialog: page.getByRole('dialog'),
+    async open(path: string) {
+      await page.goto(`${kedge.url}/console${path}`, { waitUntil: 'commit' });
+      pending.clear();
+      await settled();
+    },
+  };
+}
+
+export type Visitor = Awaited<ReturnType<typeof visit>>;
