@@ -38,7 +38,7 @@ afterAll(stopAll);
 
 // These are one visit, in order.
 describe('a visitor', () => {
-  let database, demo, browser, page, context, problems;
+  let kedge, database, demo, browser, page, context, problems;
 
   beforeAll(async () => {
     database = await createDatabase();
@@ -69,7 +69,10 @@ describe('a visitor', () => {
   async function tryPassword(email, password) {
     await page.getByLabel('Email').fill(email);
     await page.getByLabel('Password').fill(password);
-    const [response] = await Promise.all([page.waitForResponse('**/password'), press('Sign in')]);
+    const [response] = await Promise.all([
+      page.waitForResponse('**/password'),
+      press('Sign in with a password'),
+    ]);
     return response;
   }
 
@@ -116,7 +119,7 @@ describe('a visitor', () => {
 
   it('sees the session end, without a reload, when the IdP deactivates them', async () => {
     await press(`Deactivate ${MARKUP}`);
-    await sees('#session', 'You are signed out');
+    await sees('#session', 'Kedge has ended your session');
     await sees('#arrivals summary', 'logout token 1 session ended');
     await row(MARKUP).getByText('suspended').waitFor();
     await progress(5);
@@ -131,7 +134,7 @@ describe('a visitor', () => {
     await tab.close();
 
     await progress(6);
-    expect(refusal).toContain(await page.locator('.steps > li:last-child code').last().innerText());
+    expect(refusal).toContain(await idIn(page.locator('.steps > li').last()));
     await sees('#session', 'You are signed out');
   });
 
@@ -146,7 +149,7 @@ describe('a visitor', () => {
       ['Provision', 'active'],
     ]) {
       await press(`${button} Alice Example`, idp());
-      await page.locator(`#accounts tr:has([title="${id}"])`).getByText(result, { exact: true }).waitFor();
+      await page.locator(`#accounts tr:has([title="${id}"])`).getByText(result).waitFor();
     }
     await sees('#requests summary', '204 DELETE /Users Alice Example', idp());
   });
@@ -168,7 +171,7 @@ describe('a visitor', () => {
 
   it('gets in by password at the break-glass address', async () => {
     expect((await tryPassword('emergency@acme.example', 'wrong')).status()).toBe(401);
-    await tryPassword('emergency@acme.example', 'break-glass');
+    await tryPassword('emergency@acme.example', 'hammer');
     await sees('#session', 'Signed in as emergency@acme.example');
   });
 
@@ -189,6 +192,26 @@ describe('a visitor', () => {
     const link = headers.get('location');
     const session = await call('POST', new URL('/api/v1/session', link).href, { token: link });
     expect(session.body.actor).toMatchObject({ type: 'api_key', name: 'Demo visitor' });
+    const { origin, hash } = new URL(link);
+    kedge = async (method, path, body?) => {
+      const reply = await call(method, `${origin}/api/v1${path}`, body, {
+        authorization: `Bearer ${hash.slice(1)}`,
+      });
+      if (reply.status >= 300) throw new Error(reply.text);
+      return reply.body;
+    };
+  });
+
+  it('sees the application follow a merge, and the deletion of the connection', async () => {
+    const survivor = await idIn(row('Carol Placeholder'));
+    const { connectionId } = await kedge('GET', `/users/${survivor}`);
+    const twin = await kedge('POST', '/users', { connectionId, email: 'twin@acme.example' });
+    await row('twin@acme.example').waitFor();
+    await kedge('POST', `/users/${survivor}/merge`, { userId: twin.id });
+    await row('twin@acme.example').waitFor({ state: 'detached' });
+
+    await kedge('DELETE', `/connections/${connectionId}`);
+    await row('Carol Placeholder').getByText('deleted').waitFor();
   });
 
   it('cannot be misled by unsigned messages or by another site’s form', async () => {

@@ -1,9 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Configuration } from 'openid-client';
-import type { Accounts } from './accounts.js';
 import type { KedgeApi } from './kedge-api.js';
-import type { KedgeEvent } from './kedge-event.js';
-import type { Session, Sessions } from './sessions.js';
+import type { KedgeEvent, KedgeUser } from './kedge-event.js';
+import type { Sessions } from './sessions.js';
 
 /** What the application's routes share. */
 export interface Application {
@@ -15,10 +14,11 @@ export interface Application {
   webhookSecret: string;
   /** With a read-only API key. */
   kedge: KedgeApi;
-  accounts: Accounts;
+  /** Keyed by Kedge's id, never by email. In your application this is a table. */
+  accounts: Map<string, KedgeUser>;
   sessions: Sessions;
   /** The application's own password check, from before it had single sign-on. */
   checkPassword(email: string, password: string): Promise<boolean>;
   /** For whoever wants to know what came from Kedge. Here, that is the demo's page. */
-  arrivals: EventEmitter<{ webhook: [KedgeEvent]; logout: [claims: object, ended: Session[]] }>;
+  arrivals: EventEmitter<{ webhook: [KedgeEvent]; logout: [claims: object, endedSessionIds: string[]] }>;
 }

@@ -1,5 +1,14 @@
 export type KedgeApi = <Reply = unknown>(method: string, path: string, body?: object) => Promise<Reply>;
 
+export class KedgeError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 /** Calls Kedge's admin API, and throws unless it succeeds. */
 export function kedgeApi(kedgeUrl: string, token: string): KedgeApi {
   return async <Reply>(method: string, path: string, body?: object) => {
@@ -11,6 +20,9 @@ export function kedgeApi(kedgeUrl: string, token: string): KedgeApi {
     });
     const reply = response.status === 204 ? undefined : await response.json();
     if (response.ok) return reply as Reply;
-    throw new Error(`Kedge answered ${response.status} to ${method} ${path}: ${reply.detail}`);
+    throw new KedgeError(
+      reply.code,
+      `Kedge answered ${response.status} to ${method} ${path}: ${reply.detail}`,
+    );
   };
 }

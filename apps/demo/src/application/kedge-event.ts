@@ -1,4 +1,4 @@
-/** The part of Kedge's account that this application reads. An erased person has only the id and the status. */
+/** The part of Kedge's account that this application reads.  */
 export interface KedgeUser {
   id: string;
   status: 'active' | 'suspended' | 'deleted';
@@ -15,7 +15,6 @@ export interface KedgeUser {
 export interface KedgeEvent {
   id: string;
   type: string;
-  at: string;
   actor: { type: string };
   data: {
     user?: KedgeUser;

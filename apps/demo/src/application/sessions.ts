@@ -15,22 +15,26 @@ export type Session =
 export class Sessions {
   private readonly rows = new Map<string, { session: Session; expiresAt: number }>();
 
+  idOf(request: FastifyRequest): string {
+    return request.cookies[COOKIE] ?? '';
+  }
+
   current(request: FastifyRequest): Session | undefined {
-    const row = this.rows.get(request.cookies[COOKIE] ?? '');
+    const row = this.rows.get(this.idOf(request));
     return row && row.expiresAt > Date.now() ? row.session : undefined;
   }
 
   start(reply: FastifyReply, session: Session): void {
     const id = randomBytes(32).toString('base64url');
-    this.rows.delete(reply.request.cookies[COOKIE] ?? '');
+    this.rows.delete(this.idOf(reply.request));
     this.rows.set(id, { session, expiresAt: Date.now() + LIFETIME_MS });
     reply.setCookie(COOKIE, id, COOKIE_OPTIONS);
   }
 
-  /** Returns the sessions that it ended. */
-  end(matches: (session: Session) => boolean): Session[] {
-    const ended = [...this.rows].filter(([, { session }]) => matches(session));
-    for (const [id] of ended) this.rows.delete(id);
-    return ended.map(([, { session }]) => session);
+  /** Returns the ids of the sessions that it ended. */
+  end(matches: (session: Session) => boolean): string[] {
+    const ended = [...this.rows].filter(([, { session }]) => matches(session)).map(([id]) => id);
+    for (const id of ended) this.rows.delete(id);
+    return ended;
   }
 }

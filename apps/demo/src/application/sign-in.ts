@@ -6,6 +6,14 @@ import { COOKIE_OPTIONS } from './sessions.js';
 /** Each says whose IdP to go to. With none of them, Kedge asks for the work email. */
 const HINTS = ['connection', 'organization', 'login_hint'];
 
+interface Claims {
+  sid: string;
+  org_id: string;
+  role: string;
+  email?: string;
+  name?: string;
+}
+
 /** A cookie per attempt, so that two tabs do not spoil each other's. */
 const attemptCookie = (state: string | null): string => `sample_attempt_${state}`;
 
@@ -20,7 +28,7 @@ export function discoverKedge(
 
 /** The OIDC code flow with PKCE. Nothing here knows that the customer's IdP speaks SAML. */
 export function signInRoutes(server: FastifyInstance, { url, oidc, accounts, sessions }: Application): void {
-  // This is the app's `initiateLoginUri` too, so SSO discovery and the IdP's own portal lead here.
+  // This is the app's `initiateLoginUri` too. The `iss` that it is given is ignored: there is only one issuer.
   server.get('/login', async (request, reply) => {
     const query = new URL(request.url, url).searchParams;
     const state = client.randomState();
@@ -51,23 +59,18 @@ export function signInRoutes(server: FastifyInstance, { url, oidc, accounts, ses
       idTokenExpected: true,
     });
     const { sub, sid, org_id, email, name, role } = tokens.claims() as client.IDToken & Claims;
-    accounts.addIfMissing({
-      id: sub,
-      status: 'active',
-      organizationId: org_id,
-      email,
-      displayName: name,
-      role,
-    });
+    // A first sign-in can come before its `user.created`.
+    if (!accounts.has(sub)) {
+      accounts.set(sub, {
+        id: sub,
+        status: 'active',
+        organizationId: org_id,
+        email,
+        displayName: name,
+        role,
+      });
+    }
     sessions.start(reply, { via: 'sso', userId: sub, sid, idToken: tokens.id_token! });
     return reply.redirect('/');
   });
-}
-
-interface Claims {
-  sid: string;
-  org_id: string;
-  role: string;
-  email?: string;
-  name?: string;
 }

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { Webhook } from 'standardwebhooks';
-import type { Accounts } from './accounts.js';
 import type { Application } from './application.js';
-import type { KedgeEvent } from './kedge-event.js';
+import { KedgeError } from './kedge-api.js';
+import type { KedgeEvent, KedgeUser } from './kedge-event.js';
 
 export const USER_EVENTS = [
   'user.created',
@@ -13,12 +13,22 @@ export const USER_EVENTS = [
   'user.merged',
 ];
 
-/** Each of these carries the whole account, so saving it is all there is to do, and a repeat does no harm. */
-function apply({ type, at, data: { user, mergedUser } }: KedgeEvent, accounts: Accounts): void {
-  if (!USER_EVENTS.includes(type) || !user) return;
-  accounts.save(user, at);
-  // Give whatever the merged user owns to `user.id` here. No `user.deleted` follows.
-  if (mergedUser) accounts.save({ id: mergedUser.id, status: 'deleted' }, at);
+/** The event holds the account too, but as it was then. Reading it afresh makes repeats and replays harmless. */
+async function apply(
+  { data: { user, mergedUser } }: KedgeEvent,
+  { kedge, accounts }: Application,
+): Promise<void> {
+  if (!user) return;
+  const present = await kedge<KedgeUser>('GET', `/users/${user.id}`).catch((error: unknown) => {
+    // It has gone with its connection.
+    if (error instanceof KedgeError && error.code === 'not_found')
+      return { ...user, status: 'deleted' as const };
+    throw error;
+  });
+  // Not `user.id`: if that account has since been merged away, Kedge answers with its survivor.
+  accounts.set(present.id, present);
+  // Give whatever the merged user owns to `present.id` here. No `user.deleted` follows.
+  if (mergedUser) accounts.delete(mergedUser.id);
 }
 
 export function webhookRoutes(server: FastifyInstance, application: Application): void {
@@ -30,14 +40,14 @@ export function webhookRoutes(server: FastifyInstance, application: Application)
       done(null, body),
     );
 
-    scope.post<{ Body: string }>('/webhooks', ({ body, headers }, reply) => {
+    scope.post<{ Body: string }>('/webhooks', async ({ body, headers }, reply) => {
       let event: KedgeEvent;
       try {
         event = webhook.verify(body, headers as Record<string, string>) as KedgeEvent;
       } catch {
         return reply.code(401).send({ error: 'invalid_signature' });
       }
-      apply(event, application.accounts);
+      await apply(event, application);
       application.arrivals.emit('webhook', event);
       // Only now: Kedge sends an event again until it is answered 2xx.
       return reply.code(204).send();

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Application } from '../application/application.js';
 import { nameOf, type KedgeEvent, type KedgeUser } from '../application/kedge-event.js';
-import type { Session } from '../application/sessions.js';
 import { counted, MessageLog, type Tone } from '../web/parts.js';
 
 const TONES: Record<string, Tone> = {
@@ -11,11 +10,14 @@ const TONES: Record<string, Tone> = {
   'user.deleted': 'bad',
 };
 
+/** The event's type tells of the first two, and the last is not plain text. */
+const UNSHOWN = ['status', 'holds', 'custom'];
+
 const shown = (value: unknown): string => [value ?? []].flat().join(', ') || 'none';
 
 export const describeChanges = (changes: KedgeEvent['data']['changes'] = {}): string =>
   Object.entries(changes)
-    .filter(([field]) => field !== 'holds' && field !== 'custom')
+    .filter(([field]) => !UNSHOWN.includes(field))
     .map(([field, { from, to }]) => `${field}: ${shown(from)} → ${shown(to)}`)
     .join('; ');
 
@@ -24,8 +26,8 @@ export class Arrivals {
   readonly log = new MessageLog();
   /** The last person to have signed in and then been cut off over SCIM. */
   leaver?: KedgeUser;
-  /** Whether a logout token has ever ended a session. */
-  sessionEnded = false;
+  /** The ids of the sessions that logout tokens have ended. */
+  readonly endedSessions = new Set<string>();
 
   constructor(application: Application) {
     application.arrivals.on('webhook', (event) => this.webhook(event));
@@ -41,8 +43,8 @@ export class Arrivals {
     if (TONES[type] === 'bad' && actor.type === 'scim' && data.user?.lastSignInAt) this.leaver = data.user;
   }
 
-  private logout(claims: object, ended: Session[]): void {
-    this.sessionEnded ||= ended.length > 0;
+  private logout(claims: object, ended: string[]): void {
+    for (const id of ended) this.endedSessions.add(id);
     const summary = `${counted(ended.length, 'session', 'sessions')} ended`;
     this.log.add({ id: randomUUID(), label: 'logout token', tone: 'bad', summary, detail: claims });
   }

@@ -1,7 +1,6 @@
-import type { Session } from '../application/sessions.js';
 import { IDP_NAME } from '../idp-site/pages.js';
 import { html, type Html } from '../web/html.js';
-import { accountsView, sessionView } from './application-view.js';
+import { accountsView, sessionView, type Visitor } from './application-view.js';
 import type { Stage, StepState } from './story.js';
 
 const stepItem = ({ title, state, content }: StepState, index: number): Html =>
@@ -30,7 +29,7 @@ function guidePane(steps: StepState[]): Html {
   const done = steps.filter(({ state }) => state === 'done').length;
   return html`<section class="pane guide" aria-labelledby="guide-title">
     <header class="row">
-      <h2 id="guide-title">The two-minute tour <small>Steps tick themselves off as they happen</small></h2>
+      <h2 id="guide-title">The two-minute tour <small>Steps tick themselves off</small></h2>
       <span class="badge info" id="progress" data-live role="status">${done} of ${steps.length} done</span>
     </header>
     <div id="steps" data-live tabindex="-1">
@@ -45,34 +44,29 @@ function guidePane(steps: StepState[]): Html {
 const idpPane = (url: string): Html =>
   html`<section class="pane" aria-labelledby="idp-title">
     <header class="row">
-      <h2 id="idp-title">${IDP_NAME} <small>Your customer’s side: SAML and SCIM</small></h2>
+      <h2 id="idp-title">${IDP_NAME} <small>Your customer: SAML and SCIM</small></h2>
       <a href="${url}" target="_blank"><code>${new URL(url).host}</code></a>
     </header>
     <iframe src="${url}" title="${IDP_NAME}"></iframe>
   </section>`;
 
-const applicationPane = (
-  { application: { accounts }, arrivals }: Stage,
-  session: Session | undefined,
-): Html =>
+const applicationPane = ({ application, arrivals }: Stage, visitor: Visitor): Html =>
   html`<section class="pane" aria-labelledby="application-title">
     <header>
-      <h2 id="application-title">Sample application <small>Your side: OIDC and webhooks</small></h2>
+      <h2 id="application-title">Sample application <small>Your product: OIDC and webhooks</small></h2>
     </header>
-    <div class="section stack" id="session" data-live tabindex="-1">${sessionView(session, accounts)}</div>
+    <div class="section stack" id="session" data-live tabindex="-1">${sessionView(visitor, application)}</div>
     <div class="section stack">
       <h3>Its users</h3>
-      <div id="accounts" data-live>${accountsView(accounts.all())}</div>
+      <div id="accounts" data-live>${accountsView([...application.accounts.values()])}</div>
     </div>
     <div class="section stack">
       <h3>Webhooks and logouts from Kedge</h3>
-      <div id="arrivals" data-live tabindex="-1">
-        ${arrivals.log.view('They appear here once their signature is verified.')}
-      </div>
+      <div id="arrivals" data-live tabindex="-1">${arrivals.log.view('None yet.')}</div>
     </div>
   </section>`;
 
-export const guidePage = (stage: Stage, idpUrl: string, steps: StepState[], session?: Session): Html =>
+export const guidePage = (stage: Stage, idpUrl: string, steps: StepState[], visitor: Visitor): Html =>
   html`<header class="masthead row">
       <div>
         <h1>Kedge demo</h1>
@@ -83,4 +77,4 @@ export const guidePage = (stage: Stage, idpUrl: string, steps: StepState[], sess
       </div>
       <form method="post" action="/guide/console" target="_blank"><button>Open Kedge’s console</button></form>
     </header>
-    <main class="stage">${guidePane(steps)} ${idpPane(idpUrl)} ${applicationPane(stage, session)}</main>`;
+    <main class="stage">${guidePane(steps)} ${idpPane(idpUrl)} ${applicationPane(stage, visitor)}</main>`;

@@ -8,12 +8,16 @@ const CONSOLE_KEY_MS = 12 * 3_600_000;
 
 /** The demo's page, and its buttons, which act as the operator and as the customer's IT admin. */
 export function guideRoutes(server: FastifyInstance, stage: Stage, idp: IdpSite): void {
-  const { application, handover, staff, kedge } = stage;
+  const { application, arrivals, handover, staff, kedge } = stage;
   const story = new Story(stage);
 
   server.get('/', async (request, reply) => {
     const session = application.sessions.current(request);
-    return sendPage(reply, 'Kedge demo', guidePage(stage, idp.url, await story.read(session), session));
+    const visitor = {
+      session,
+      loggedOutByKedge: arrivals.endedSessions.has(application.sessions.idOf(request)),
+    };
+    return sendPage(reply, 'Kedge demo', guidePage(stage, idp.url, await story.read(session), visitor));
   });
 
   server.post('/guide/provision', async (_, reply) => {

@@ -13,7 +13,7 @@ export interface Facts {
   /** The IdP's record of that person, once it has pushed them. */
   pushed?: Employee;
   /** The IdP's record of whoever is signed in in this browser. */
-  visitor?: Employee;
+  signedIn?: Employee;
   preview?: Preview;
   scimOwns: boolean;
   leaver?: KedgeUser;
@@ -84,14 +84,14 @@ const handOver: Step = {
 
 const deactivate: Step = {
   title: 'Deactivate at the IdP',
-  task: ({ visitor }) =>
-    visitor
+  task: ({ signedIn }) =>
+    signedIn
       ? [
           html`<p>
-            ${visitor.name} leaves ${CUSTOMER.name} while still signed in. Keep an eye on the application as
+            ${signedIn.name} leaves ${CUSTOMER.name} while still signed in. Keep an eye on the application as
             the IdP reports it.
           </p>`,
-          button(`deactivate/${visitor.id}`, `Deactivate ${visitor.name}`),
+          button(`deactivate/${signedIn.id}`, `Deactivate ${signedIn.name}`),
         ]
       : [
           html`<p>Sign in with SSO again first, so that there is a session to end.</p>`,
@@ -116,15 +116,14 @@ const refused: Step = {
   title: 'Try to come back',
   task: ({ leaver }) => [
     html`<p>
-      Sign in as ${leaver && nameOf(leaver)} again. The IdP will vouch for them, and a sign-in made this
-      account once before.
+      Sign in as ${leaver && nameOf(leaver)} again. The IdP will still vouch for them. Then close that tab to
+      come back here.
     </p>`,
     link(SIGN_IN_URL, 'Sign in again, in a new tab', '_blank'),
   ],
   outcome: ({ refusal }) =>
     refusal &&
-    html`Refused as <code>${refusal.code}</code>, reference <code>${refusal.reference}</code>. Only the IdP
-      can undo what it did.`,
+    html`Refused as <code>${refusal.code}</code>. The sign-in log has it under ${shortId(refusal.reference)}.`,
 };
 
 export const STEPS = [signIn, startScim, handOver, deactivate, sessionEnds, refused];

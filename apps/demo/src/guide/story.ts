@@ -59,15 +59,15 @@ export class Story {
       handover.isDone(),
       handover.preview(),
     ]);
-    const newcomer = application.accounts.find(accepted.at(-1)?.userId ?? '');
+    const newcomer = application.accounts.get(accepted.at(-1)?.userId ?? '');
     return {
       newcomer,
       pushed: this.pushedAs(newcomer?.id),
-      visitor: session?.via === 'sso' ? this.pushedAs(session.userId) : undefined,
+      signedIn: session?.via === 'sso' ? this.pushedAs(session.userId) : undefined,
       preview,
       scimOwns,
       leaver: arrivals.leaver,
-      sessionEnded: arrivals.sessionEnded,
+      sessionEnded: arrivals.endedSessions.size > 0,
       refusal,
     };
   }

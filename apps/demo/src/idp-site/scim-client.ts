@@ -21,7 +21,7 @@ export class ScimClient {
       body: body && JSON.stringify(body),
     });
     const answer = response.status === 204 ? undefined : await response.json();
-    const outcome = response.ok ? answer?.id && shortId(answer.id) : answer?.detail;
+    const outcome = response.status === 201 ? shortId(answer.id) : answer?.detail;
     this.log.add({
       id: randomUUID(),
       label: String(response.status),

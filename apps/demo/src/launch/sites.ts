@@ -1,5 +1,4 @@
 import { EventEmitter } from 'node:events';
-import { Accounts } from '../application/accounts.js';
 import type { Application } from '../application/application.js';
 import { kedgeApi, type KedgeApi } from '../application/kedge-api.js';
 import { logoutRoutes } from '../application/logout.js';
@@ -29,7 +28,7 @@ async function createApplication(operator: KedgeApi, kedgeUrl: string, url: stri
     oidc: await discoverKedge(kedgeUrl, app),
     webhookSecret,
     kedge: kedgeApi(kedgeUrl, apiKey),
-    accounts: new Accounts(),
+    accounts: new Map(),
     sessions: new Sessions(),
     checkPassword: async (email, password) =>
       email === BREAK_GLASS.email && password === BREAK_GLASS.password,

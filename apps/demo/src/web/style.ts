@@ -31,7 +31,7 @@ button, .button { display: inline-block; padding: 0.4375rem 0.875rem; border: 1p
 button:hover, .button:hover { background: var(--plain); }
 .primary, .primary:hover { border-color: var(--accent); background: var(--accent); color: var(--on-accent); }
 .primary:hover { filter: brightness(1.1); }
-.small { padding: 0.1875rem 0.5rem; border-color: var(--line); font-size: 0.8125rem; font-weight: 500; }
+.small { padding: 0.25rem 0.4375rem; border-color: var(--line); font-size: 0.75rem; font-weight: 500; }
 .danger { color: var(--bad); }
 [aria-busy] button { cursor: progress; filter: saturate(0.3); }
 label { display: grid; gap: 0.125rem; flex: 1; min-width: 0; font-size: 0.8125rem; font-weight: 600; }
@@ -47,7 +47,7 @@ input { width: 100%; padding: 0.4375rem 0.625rem; border: 1px solid var(--edge);
 .info { background: var(--wash); color: var(--accent); }
 .plain { background: var(--plain); color: var(--muted); }
 .id { padding: 0.0625rem 0.25rem; border-radius: 0.25rem; background: var(--plain); color: var(--text); white-space: nowrap; }
-.notice { flex-basis: 100%; padding: 0.5rem 0.75rem; border-radius: 0.4375rem; }
+.notice { width: 100%; padding: 0.5rem 0.75rem; border-radius: 0.4375rem; }
 .notice a { color: inherit; font-weight: 600; }
 form:not(.fields) > .notice { margin-top: 0.5rem; }
 .empty { padding: 0.875rem; border: 1px dashed var(--line); border-radius: 0.4375rem; color: var(--muted); text-align: center; }
@@ -72,7 +72,7 @@ iframe { display: block; width: 100%; height: 44rem; border: 0; }
 .card { width: min(30rem, 100% - 1.5rem); margin: 8vh auto 2rem; padding: clamp(1.25rem, 5vw, 2rem); display: grid;
   grid-template-columns: minmax(0, 1fr); gap: 0.75rem; }
 .alone { width: min(34rem, 100% - 1.5rem); margin: 2rem auto; }
-.framed { background: var(--card); }
+.framed { background: var(--card); overflow: hidden; }
 .framed .alone { width: auto; margin: 0; border: 0; border-radius: 0; box-shadow: none; }
 .framed .alone > header, .framed #trouble { display: none; }
 
