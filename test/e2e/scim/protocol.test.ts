@@ -285,6 +285,22 @@ it('honours If-Match and If-None-Match', async () => {
   expect(await version(`/Groups/${group.id}`)).not.toBe(withMember);
 });
 
+it('ends a page before its groups hold too many members for one reply', async () => {
+  const { scim, organization } = await server.tenant();
+  const [small, large] = [await scim.createGroup('Small'), await scim.createGroup('Large')];
+  await server.kedge.sql(
+    'insert into group_members (organization_id, group_id, person_id) select $1, $2, md5(n::text)::uuid from generate_series(1, 200001) n',
+    [organization.id, large.id],
+  );
+  expect(await scim.ok('GET', '/Groups?cursor')).toMatchObject({
+    totalResults: 2,
+    itemsPerPage: 1,
+    Resources: [small],
+    nextCursor: expect.any(String),
+  });
+  expect((await scim.ok('GET', '/Groups?excludedAttributes=members')).itemsPerPage).toBe(2);
+});
+
 describe('Bulk', () => {
   const post = (bulkId: string, path: string, data: object) => ({ method: 'POST', path, bulkId, data });
   const statuses = ({ Operations }) => Operations.map(({ status }) => status);

@@ -37,6 +37,17 @@ const required = (condition: Condition): Comparison[] =>
 const requiredEmail = (condition: Condition): Comparison | undefined =>
   required(condition).find(({ attribute }) => attribute.path === 'emails.value');
 
+const INDEXED_ELEMENTS = ['emails.value', 'groups.value', 'members.value'];
+
+/** True when only resources with a given email, group or member can match. */
+export function requiresElement(condition: Condition): boolean {
+  if (condition.op === 'and') return condition.terms.some(requiresElement);
+  return (
+    condition.op === 'some' &&
+    required(condition.term).some(({ attribute }) => INDEXED_ELEMENTS.includes(attribute.path))
+  );
+}
+
 /** Turns conditions and sort orders into SQL. Nothing from a request enters the text: names and values are parameters. */
 export class Compiler {
   constructor(
@@ -84,6 +95,9 @@ export class Compiler {
   }
 
   private some(list: Attribute, term: Condition): string {
+    // One person's groups are few, so they are fetched first, whatever the statistics say.
+    if (list.path === 'members' && required(term).some(({ attribute }) => attribute.path === 'members.value'))
+      return `(r.id = any(array(select m.group_id from group_members m where ${this.where(term)})))`;
     const terms = [`exists (select ${this.elements(list)} and ${this.where(term)})`];
     const email = requiredEmail(term);
     if (email) terms.unshift(`r.scim_emails @> array[${this.parameters.add(operandText(email), 'text')}]`);

@@ -29,8 +29,7 @@ beforeAll(async () => {
       scim_document, created_at, updated_at)
     select ${ID}, '${id(0)}', '${id(0)}', 1, 'g' || n, 'g' || n, 'e' || n, '{}', now(), now() from generate_series(1, 5000) n;
     insert into group_members (organization_id, group_id, person_id)
-    select '${id(0)}', case when n > 5000 then '${id(1)}' else ${ID} end, ${ID} from generate_series(1, 10000) n;
-    analyze`);
+    select '${id(0)}', case when n > 5000 then '${id(1)}' else ${ID} end, ${ID} from generate_series(1, 10000) n`);
 });
 afterAll(async () => {
   await database.close();
@@ -59,26 +58,31 @@ function explain(type, query, after?, mode = 'force_custom_plan') {
   });
 }
 
-it.each(
-  [
-    [STANDARD_USER_TYPE, 'userName eq "U9000"'],
-    [STANDARD_USER_TYPE, 'externalId eq "e9000"'],
-    [STANDARD_USER_TYPE, 'displayName eq "D9000"'],
-    [STANDARD_USER_TYPE, 'emails eq "M9000"'],
-    [STANDARD_USER_TYPE, 'emails[type eq "work"].value eq "m9000"'],
-    [STANDARD_USER_TYPE, 'active eq true and (userName eq "none" or externalId eq "e9000")'],
-    [STANDARD_USER_TYPE, `groups eq "${id(4000)}"`],
-    [GROUP_TYPE, 'displayName eq "G4000"'],
-    [GROUP_TYPE, 'externalId eq "e4000"'],
-    [GROUP_TYPE, `members eq "${id(4000)}"`],
-    [GROUP_TYPE, `id eq "${id(1)}" and members[value eq "${id(9000)}"]`],
-  ].map(([type, filter]) => ({ type, filter })),
-)('reads a few rows of thousands for $filter', async ({ type, filter }) => {
-  for (const mode of ['force_custom_plan', 'force_generic_plan']) {
-    const { found, read } = await explain(type, { filter }, undefined, mode);
-    expect(found).toBe(1);
-    expect(read).toBeLessThan(10);
-  }
+// A first sync fills the tables faster than PostgreSQL gathers statistics.
+describe.each(['without', 'with'])('%s statistics', (statistics) => {
+  beforeAll(async () => statistics === 'with' && (await database.query('analyze')));
+
+  it.each(
+    [
+      [STANDARD_USER_TYPE, 'userName eq "U9000"'],
+      [STANDARD_USER_TYPE, 'externalId eq "e9000"'],
+      [STANDARD_USER_TYPE, 'displayName eq "D9000"'],
+      [STANDARD_USER_TYPE, 'emails eq "M9000"'],
+      [STANDARD_USER_TYPE, 'emails[type eq "work"].value eq "m9000"'],
+      [STANDARD_USER_TYPE, 'active eq true and (userName eq "none" or externalId eq "e9000")'],
+      [STANDARD_USER_TYPE, `groups eq "${id(4000)}"`],
+      [GROUP_TYPE, 'displayName eq "G4000"'],
+      [GROUP_TYPE, 'externalId eq "e4000"'],
+      [GROUP_TYPE, `members eq "${id(4000)}"`],
+      [GROUP_TYPE, `id eq "${id(1)}" and members[value eq "${id(9000)}"]`],
+    ].map(([type, filter]) => ({ type, filter })),
+  )('reads a few rows of thousands for $filter', async ({ type, filter }) => {
+    for (const mode of ['force_custom_plan', 'force_generic_plan']) {
+      const { found, read } = await explain(type, { filter }, undefined, mode);
+      expect(found).toBe(1);
+      expect(read).toBeLessThan(10);
+    }
+  });
 });
 
 it.each([

@@ -1,5 +1,5 @@
 import { prepared, type Prepared, type Sql } from '#libs/database';
-import { Compiler, Parameters, sqlTypeOf, type Tenant } from './compiler.js';
+import { Compiler, Parameters, requiresElement, sqlTypeOf, type Tenant } from './compiler.js';
 import type { Selection, Source } from './selection.js';
 import { TABLES } from './tables.js';
 
@@ -36,8 +36,11 @@ class Builder {
   matching({ type, condition }: Source): string {
     const table = TABLES[type.name];
     const compiler = this.compiler(type);
+    // No index can serve `is true`, so the planner starts from the element. Without statistics it would
+    // rather go through the whole connection.
+    const ours = `(r.connection_id = ${this.connectionId})${requiresElement(condition) ? ' is true' : ''}`;
     const rows = `select * from ${table.name} r
-      where r.connection_id = ${this.connectionId} and ${table.visible} and ${compiler.where(condition)}`;
+      where ${ours} and ${table.visible} and ${compiler.where(condition)}`;
     const isLookUp = compiler.isLookUp(condition);
     this.allLookUps &&= isLookUp;
     // `offset 0` keeps the planner from walking the whole connection in id order, hoping for an early match.

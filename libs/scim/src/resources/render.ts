@@ -20,7 +20,8 @@ const references = (baseUrl: string, to: ResourceType['name'], type: string, lin
 function declared(parent: Attribute, source: JsonObject, result: JsonObject = {}): JsonObject {
   for (const attribute of parent.children.values()) {
     const stored = Object.hasOwn(source, attribute.name) ? source[attribute.name] : undefined;
-    const value = isObject(stored) ? declared(attribute, stored) : stored;
+    const shown = (item: unknown): unknown => (isObject(item) ? declared(attribute, item) : item);
+    const value = Array.isArray(stored) ? stored.map(shown) : shown(stored);
     if (!isEmpty(value)) result[attribute.name] = value;
   }
   return result;
