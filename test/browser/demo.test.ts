@@ -38,7 +38,7 @@ afterAll(stopAll);
 
 // These are one visit, in order.
 describe('a visitor', () => {
-  let kedge, database, demo, browser, page, context, problems;
+  let database, demo, browser, page, context, problems;
 
   beforeAll(async () => {
     database = await createDatabase();
@@ -187,22 +187,24 @@ describe('a visitor', () => {
     await narrow.context.close();
   });
 
-  it('is given a way into the console', async () => {
-    const { headers } = await call('POST', `${demo.url}/guide/console`);
-    const link = headers.get('location');
-    const session = await call('POST', new URL('/api/v1/session', link).href, { token: link });
-    expect(session.body.actor).toMatchObject({ type: 'api_key', name: 'Demo visitor' });
-    const { origin, hash } = new URL(link);
-    kedge = async (method, path, body?) => {
+  it('opens the console with one click', async () => {
+    const tab = await openTab(page.getByRole('button', { name: 'Open Kedge’s console' }));
+    await tab.getByRole('link', { name: 'Acme' }).first().waitFor();
+    expect(tab.url()).not.toContain('#');
+    await tab.close();
+  });
+
+  it('sees the application follow a merge, and the deletion of the connection', async () => {
+    const { origin, hash } = new URL(
+      (await call('POST', `${demo.url}/guide/console`)).headers.get('location'),
+    );
+    const kedge = async (method, path, body?) => {
       const reply = await call(method, `${origin}/api/v1${path}`, body, {
         authorization: `Bearer ${hash.slice(1)}`,
       });
       if (reply.status >= 300) throw new Error(reply.text);
       return reply.body;
     };
-  });
-
-  it('sees the application follow a merge, and the deletion of the connection', async () => {
     const survivor = await idIn(row('Carol Placeholder'));
     const { connectionId } = await kedge('GET', `/users/${survivor}`);
     const twin = await kedge('POST', '/users', { connectionId, email: 'twin@acme.example' });
