@@ -37,6 +37,7 @@ process.once('message', async ({ folder, port, databaseUrl, metadataXml, redirec
     samlPath: '/oauth/saml',
     scimPath: '/scim',
     noAnalytics: true,
+    logger: { info() {}, warn() {}, error: console.error },
     db: { engine: 'sql', type: 'postgres', url: databaseUrl },
     openid: {
       jwsAlg: 'RS256',

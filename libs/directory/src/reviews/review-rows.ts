@@ -66,10 +66,10 @@ export const requestOf = (row: ReviewRow): ReviewRequest => ({
   evidence: row.evidence,
 });
 
-function report({ tx, actor, now }: Work, type: 'review.opened' | 'review.resolved', row: ReviewRow): Review {
+function report({ tx, actor }: Work, type: 'review.opened' | 'review.resolved', row: ReviewRow): Review {
   const review = toReview(row);
   const { organizationId, connectionId, userId } = review;
-  emit(tx, [{ type, actor, organizationId, connectionId, userId, data: { review } }], now);
+  emit(tx, [{ type, actor, organizationId, connectionId, userId, data: { review } }]);
   return review;
 }
 

@@ -173,17 +173,13 @@ export class ScimGroups {
   }
 
   private report(
-    { tx, actor, now }: Unit,
+    { tx, actor }: Unit,
     { id: connectionId, organizationId }: Connection,
     type: EventType,
     group: ScimGroup,
     changes: Changes = {},
   ): void {
-    emit(
-      tx,
-      [{ type, actor, organizationId, connectionId, data: { group: published(group), changes } }],
-      now,
-    );
+    emit(tx, [{ type, actor, organizationId, connectionId, data: { group: published(group), changes } }]);
   }
 
   private async someMembers(tx: Transaction, groupId: string): Promise<string[]> {

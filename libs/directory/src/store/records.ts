@@ -56,21 +56,28 @@ const selection = (clauses: string): Selection => ({
     from people p where ${clauses} for update of p`),
 });
 
-/** $1: organization, $2: ids. */
-export const BY_IDS = selection('p.id = any($2) and p.organization_id = $1 order by p.id');
+/*
+ * These run on every write, with plans that may have been made while the tables were empty. So each is written
+ * to have one good plan. A list goes through a subquery, as PostgreSQL would otherwise plan anew for each length.
+ */
 
-/** $1: connection, $2: anchor and pin keys, $3: a folded userName that SCIM holds. */
+/** $1: organization, $2: ids. */
+export const BY_IDS = selection(
+  'p.id = any((select $2::uuid[])::uuid[]) and p.organization_id = $1 order by p.id',
+);
+
+/** $1: connection, $2: anchor and pin keys, $3: a folded userName. */
 export const BY_KEYS = selection(`
   p.id = any(array(
-    select person_id from anchors where connection_id = $1 and key = any($2)
+    select (select person_id from anchors where connection_id = $1 and key = wanted) from unnest((select $2::text[])) wanted
     union all
-    select id from people where connection_id = $1 and scim_user_name = $3 and scim_claimed
+    (select id from people where connection_id = $1 and scim_user_name = $3 order by nullif(scim_claimed, false) limit 1)
   )) order by p.id`);
 
 /** $1: organization, $2: folded emails. A mailbox may be shared widely, and the unclaimed records matter most. */
 export const BY_EMAILS = selection(`
   p.id = any(array(
-    select e.id from unnest($2::text[]) wanted, lateral (
+    select e.id from unnest((select $2::text[])) wanted, lateral (
       select id from people where email_key = wanted and organization_id = $1
       order by status = 'deleted', scim_claimed, id limit 20
     ) e

@@ -186,7 +186,7 @@ export class Unit {
       changes.push(change);
     }
     writeRows(this.tx, changes, this.units.view, options.seizeKeys);
-    emit(this.tx, eventsOf(changes, this.actor), this.now);
+    emit(this.tx, eventsOf(changes, this.actor));
     if (!options.inGroupWrite) this.touchGroups(changes.flatMap((change) => membershipDelta(change).left));
     await this.endAccess(changes);
     if (this.reviewsMayBeOpen && changes.length)

@@ -151,7 +151,7 @@ export class AdminActions {
       userId,
       data: { action, input },
     };
-    if (changes.length) emit(unit.tx, [event], unit.now);
+    if (changes.length) emit(unit.tx, [event]);
     return this.accounts.get(userId, unit.tx);
   }
 }
