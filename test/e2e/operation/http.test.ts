@@ -15,7 +15,6 @@ beforeAll(async () => {
     KEDGE_PUBLIC_URL: 'https://sso.example.com',
     KEDGE_METRICS_TOKEN: METRICS_TOKEN,
     KEDGE_TRUSTED_PROXIES: '127.0.0.1',
-    KEDGE_REQUEST_SECONDS: '3',
   });
 });
 afterAll(() => kedge.stop());
@@ -34,8 +33,8 @@ const logLineOf = (reply: { headers: Headers }) =>
     return line;
   });
 
-function sendRaw(request: string) {
-  const socket = connect(Number(new URL(kedge.url).port), '127.0.0.1');
+function sendRaw({ url }: Kedge, request: string) {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1');
   socket.write(request);
   return text(socket);
 }
@@ -57,7 +56,7 @@ describe('a request that fits no route', () => {
     const replies = [
       await scim.get('/Users/%zz'),
       await scim.get(`/Users/${'a'.repeat(100_000)}`),
-      await scim.post('/Users', ' '.repeat(30_000_000)),
+      await scim.post('/Users', ' '.repeat(12_000_000)),
     ];
     const schemas = ['urn:ietf:params:scim:api:messages:2.0:Error'];
     expect(replies.map(({ body }) => body)).toMatchObject(
@@ -70,7 +69,7 @@ describe('a request that fits no route', () => {
   });
 
   it('is told when its body is too large, even while it is still sending', async () => {
-    const megabytes = Buffer.alloc(30_000_000, ' ');
+    const megabytes = Buffer.alloc(12_000_000, ' ');
     const chunked = () => new Blob([megabytes]).stream();
     for (const body of [megabytes, chunked(), megabytes, chunked(), megabytes, chunked()]) {
       const reply = await fetch(`${kedge.url}/api/v1/organizations`, {
@@ -86,7 +85,12 @@ describe('a request that fits no route', () => {
   it('is told when it is not HTTP, or never ends', async () => {
     const head = `POST /api/v1/organizations HTTP/1.1\r\nhost: kedge\r\nauthorization: Bearer ${ADMIN_TOKEN}\r\n`;
     const unfinished = `${head}content-type: application/json\r\ncontent-length: 9\r\n\r\n{`;
-    const replies = await Promise.all(['hello\r\n\r\n', head, unfinished].map(sendRaw));
+    const impatient = await startKedge({ KEDGE_REQUEST_SECONDS: '1' });
+    const replies = await Promise.all([
+      sendRaw(kedge, 'hello\r\n\r\n'),
+      sendRaw(impatient, head),
+      sendRaw(impatient, unfinished),
+    ]).finally(() => impatient.stop());
     expect(replies.map((reply) => JSON.parse(reply.split('\r\n\r\n')[1]).status)).toEqual([400, 408, 408]);
   });
 });
