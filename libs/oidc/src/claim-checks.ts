@@ -2,11 +2,17 @@ import type { IDToken } from 'openid-client';
 import { failed, passed, type OidcCheck } from './checks.js';
 import type { OidcProviderSettings } from './settings.js';
 
-export interface ClaimContext {
-  claims: IDToken;
-  settings: OidcProviderSettings;
+/** What the connection's rules add to its settings. */
+export interface ClaimRules {
   /** The claim that names the person. */
   anchorClaim: string;
+  /** The organization's. */
+  verifiedDomains: string[];
+}
+
+export interface ClaimContext extends ClaimRules {
+  claims: IDToken;
+  settings: OidcProviderSettings;
 }
 
 type ClaimCheck = (context: ClaimContext) => OidcCheck | undefined;
@@ -23,12 +29,21 @@ const checkTenant: ClaimCheck = ({ claims: { tid }, settings: { tenantId, issuer
   return failed('tenant', 'wrong_tenant', tenantId ?? 'a tenantId on the connection', tid);
 };
 
+/** Google has one issuer for every Workspace, and for private accounts. */
+const GOOGLE_ISSUER = /^https:\/\/accounts\.google\.com(?:[:/]|$)/i;
+
 /** Only the signed claim proves the Workspace: neither the request's parameter nor the email's domain does. */
-const checkHostedDomain: ClaimCheck = ({ claims: { hd }, settings: { hostedDomain } }) => {
-  if (!hostedDomain) return undefined;
-  return sameText(hostedDomain, hd)
-    ? passed('hosted_domain', hostedDomain, hd)
-    : failed('hosted_domain', 'wrong_hosted_domain', hostedDomain, hd);
+const checkHostedDomain: ClaimCheck = ({
+  claims: { hd },
+  settings: { hostedDomain, issuer },
+  verifiedDomains,
+}) => {
+  if (!hostedDomain && !GOOGLE_ISSUER.test(issuer)) return undefined;
+  const domains = hostedDomain ? [hostedDomain] : verifiedDomains;
+  const expected = domains.join(' or ') || 'a hostedDomain on the connection, or a verified domain';
+  return domains.some((domain) => sameText(domain, hd))
+    ? passed('hosted_domain', expected, hd)
+    : failed('hosted_domain', 'wrong_hosted_domain', expected, hd);
 };
 
 /** Where people choose their own address, an unverified one would let them choose whose account they get. */

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import * as client from 'openid-client';
 import { passed, refused, type FailedCheck, type OidcCheck, type OidcRefused } from './checks.js';
-import { checkClaims, libraryChecks } from './claim-checks.js';
+import { checkClaims, libraryChecks, type ClaimRules } from './claim-checks.js';
 import { Discovery } from './discovery.js';
 import { explainError } from './explain-error.js';
 import { toIdentity } from './identity.js';
@@ -49,8 +49,8 @@ export class RelyingParty {
     }
   }
 
-  /** Redeems the callback's code. `query` is the callback's query string; `anchorClaim` names the person. */
-  async verify(request: OidcRequest, query: string, anchorClaim: string): Promise<OidcResult> {
+  /** Redeems the callback's code. `query` is the callback's query string. */
+  async verify(request: OidcRequest, query: string, rules: ClaimRules): Promise<OidcResult> {
     const { settings } = request;
     let configuration: client.Configuration | undefined;
     let tokens: Tokens;
@@ -74,7 +74,7 @@ export class RelyingParty {
     const checks = [
       ...libraryChecks(signed, settings),
       ...userinfo.checks,
-      ...checkClaims({ claims, settings, anchorClaim }),
+      ...checkClaims({ claims, settings, ...rules }),
     ];
     const failure = checks.find((check): check is FailedCheck => !check.ok);
     return failure ? refused(failure, checks) : { ok: true, checks, identity: toIdentity(claims) };

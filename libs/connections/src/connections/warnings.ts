@@ -63,7 +63,8 @@ export function warningsOf(connection: Connection, refreshError: string | undefi
   if (connection.preset === 'google' && oidc && !oidc.hostedDomain) {
     warnings.push({
       code: 'hosted_domain_missing',
-      detail: 'Set oidc.hostedDomain, or Google accounts outside the company may be able to sign in.',
+      detail:
+        'Without oidc.hostedDomain, only Google accounts of the organization’s verified domains can sign in.',
     });
   }
   return warnings;

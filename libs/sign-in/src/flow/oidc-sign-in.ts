@@ -51,7 +51,10 @@ export class OidcSignIn {
     const request = this.requestOf(connection, attempt.id);
     if (!request) return this.refusals.refuse({ connection, refusal: 'connection_not_ready', attempt });
 
-    const result = await this.relyingParty.verify(request, visit.query, connection.policy.anchor.signIn);
+    const result = await this.relyingParty.verify(request, visit.query, {
+      anchorClaim: connection.policy.anchor.signIn,
+      verifiedDomains: connection.verifiedDomains,
+    });
     const matched = passing({ checks: [] }, 'unknown_request', 'replayed_response', 'browser_mismatch');
     const checks = [...matched.checks, ...result.checks];
     if (!result.ok)
