@@ -245,19 +245,35 @@ describe('a portal session', () => {
     expect((await portal('GET', `/domains${query}`)).body.data).toEqual([own.domain]);
   });
 
-  it("cannot take another connection's ACS URL, which the operator may share", async () => {
-    const acsUrl = `https://${newDomain()}/acs`;
-    const [own, other] = await Promise.all([createTenant(kedge), createTenant(kedge, { saml: { acsUrl } })]);
+  it('cannot choose an ACS URL or entity id, taken or free, which the operator may share', async () => {
+    const kept = { acsUrl: `https://${newDomain()}/acs`, spEntityId: `urn:${newDomain()}` };
+    const [own, other] = await Promise.all([createTenant(kedge), createTenant(kedge, { saml: kept })]);
     const portal = await portalOf(kedge, own.organization.id);
     const path = `/connections/${own.connection.id}`;
-    const taken = [
-      { acsUrl },
+    const othersOwn = [
       { acsUrl: `${kedge.url}/saml/${other.connection.id}/acs` },
-      { spEntityId: other.connection.saml.spEntityId },
+      { spEntityId: other.connection.saml.spMetadataUrl },
     ];
-    for (const saml of taken)
-      expect(await portal('PATCH', path, { saml })).toMatchObject(problem(409, 'service_provider_taken'));
-    await kedge.ok('PATCH', path, { saml: { acsUrl } });
-    expect((await portal('PATCH', path, { name: 'Ours', saml: { acsUrl } })).status).toBe(200);
+    for (const saml of [
+      ...othersOwn,
+      { acsUrl: kept.acsUrl },
+      { acsUrl: kept.acsUrl.replace('/acs', ':443/acs') },
+      { spEntityId: kept.spEntityId },
+      { spEntityId: 'urn:not-yet-given-to-anyone' },
+    ]) {
+      for (const reply of [
+        await portal('PATCH', path, { saml }),
+        await portal('POST', `${path}/anchor-migrations`, { saml }),
+        await portal('POST', `/organizations/${own.organization.id}/connections`, { name: 'New', saml }),
+      ])
+        expect(reply).toMatchObject(problem(403, 'forbidden'));
+    }
+    for (const saml of othersOwn)
+      expect(await kedge.api('PATCH', path, { saml })).toMatchObject(problem(409, 'service_provider_taken'));
+
+    await kedge.ok('PATCH', path, { saml: kept });
+    expect((await portal('PATCH', path, { name: 'Ours', saml: kept })).body.saml).toMatchObject(kept);
+    const removed = await portal('PATCH', path, { saml: { acsUrl: null, spEntityId: null } });
+    expect(removed.body.saml).toEqual(own.connection.saml);
   });
 });

@@ -63,7 +63,7 @@ export class ConnectionWriter {
   async create(tx: Transaction, blank: Connection, patch: ResolvedPatch, actor: Actor): Promise<Connection> {
     this.reader.neverCacheFrom(tx);
     const connection = this.draft(blank, patch);
-    await checkServiceProvider(tx, blank, connection, actor, this.settings.publicUrl);
+    checkServiceProvider(blank, connection, actor, this.settings.publicUrl);
     saveConnection(tx, connection);
     this.followMetadata(tx, connection, patch);
     this.announce(tx, 'connection.created', connection, actor);
@@ -81,7 +81,7 @@ export class ConnectionWriter {
     const after = this.draft(before, patch);
     this.followMetadata(tx, after, patch);
     if (isSame(before, after)) return before;
-    await checkServiceProvider(tx, before, after, context.actor, this.settings.publicUrl);
+    checkServiceProvider(before, after, context.actor, this.settings.publicUrl);
     const changes = this.changesBetween(before, after);
     // With no changes to show, only which keys of the anchor the admin chose may differ.
     if (Object.keys(changes).length)

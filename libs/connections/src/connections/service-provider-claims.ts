@@ -1,35 +1,30 @@
 import type { Actor } from '#libs/api';
-import type { Transaction } from '#libs/database';
+import { fail } from '#libs/failures';
 import type { Connection } from '../connection.js';
 import { refuse } from '../failures.js';
-
-const USED_BY_ANOTHER = `select 1 from connections where saml ->> 'acsUrl' = $1 and id <> $2 limit 1`;
 
 const isUnder = (url: string, prefix: string): boolean =>
   URL.canParse(url) && new URL(url).href.startsWith(new URL(prefix).href);
 
 /**
- * Connections share Kedge's decryption key, so one that took another's ACS URL or entity id could read the
- * other's assertions. Only the operator may share an ACS URL, as a previous service provider may have had just one.
+ * Connections share Kedge's decryption key, so one that has another's ACS URL or entity id can read the other's
+ * assertions. A customer may therefore choose neither, not even a value that is free: the operator may yet give it
+ * to someone else, as a previous service provider may have had just one for all.
  */
-export async function checkServiceProvider(
-  tx: Transaction,
+export function checkServiceProvider(
   before: Connection,
   after: Connection,
   actor: Actor,
   publicUrl: string,
-): Promise<void> {
+): void {
   for (const key of ['spEntityId', 'acsUrl'] as const) {
     const value = after.saml?.settings[key];
     if (!value || value === before.saml?.settings[key]) continue;
-    let taken =
+    if (actor.type === 'portal') throw fail('forbidden', `Only the operator may set ${key}. Ask them to.`);
+    const taken =
       isUnder(value, `${publicUrl}/saml/`) &&
       /\/saml\/[0-9a-f-]{36}\//i.test(new URL(value).pathname) &&
       !isUnder(value, `${publicUrl}/saml/${after.id}/`);
-    if (!taken && key === 'acsUrl') {
-      tx.lock([`acs-url:${value}`]);
-      taken = actor.type === 'portal' && (await tx.query(USED_BY_ANOTHER, [value, after.id])).length > 0;
-    }
     if (taken) throw refuse('service_provider_taken', `That ${key} belongs to another connection.`);
   }
 }

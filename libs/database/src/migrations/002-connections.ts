@@ -30,7 +30,6 @@ export const connections = sqlMigration(
     created_at timestamptz not null default now()
   );
   create index connections_by_organization on connections (organization_id, id);
-  create index connections_by_acs_url on connections using hash ((saml ->> 'acsUrl'));
 
   -- One row for each connection whose IdP metadata comes from a URL.
   create table metadata_refreshes (
