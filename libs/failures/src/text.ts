@@ -10,10 +10,17 @@ export const toStorable = (text: string, maxLength = Infinity): string =>
 
 export const MAX_JSON_DEPTH = 32;
 
+/** In UTF-16, every other byte of ASCII text is zero. Windows PowerShell saves files that way. */
+const MISREAD_UTF16 = /(?:[^\0]\0){4}/;
+
 /** Says why parsed JSON cannot be taken in (too deep, a `__proto__` key, unstorable text), if it cannot. */
 export function findJsonFault(value: unknown, path = '', depth = 0): string | undefined {
   if (typeof value === 'string') {
-    return isStorable(value) ? undefined : `${path || 'The value'} holds a NUL or a lone surrogate.`;
+    if (isStorable(value)) return undefined;
+    const hint = MISREAD_UTF16.test(value)
+      ? ' It looks like UTF-16 read as UTF-8. Save the file as UTF-8.'
+      : '';
+    return `${path || 'The value'} holds a NUL or a lone surrogate.${hint}`;
   }
   if (typeof value !== 'object' || value === null) return undefined;
   if (depth >= MAX_JSON_DEPTH) return `The JSON is nested deeper than ${MAX_JSON_DEPTH} levels.`;

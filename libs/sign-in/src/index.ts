@@ -1,1 +1,4 @@
+import './provider/runtime-notice.js';
+import 'oidc-provider';
+
 export * from './sign-in.module.js';

@@ -15,6 +15,7 @@ import { Departures } from './flow/departures.js';
 import { Doors } from './flow/doors.js';
 import { IdpController } from './flow/idp.controller.js';
 import { OidcSignIn } from './flow/oidc-sign-in.js';
+import { Oversized } from './flow/oversized.js';
 import { RateLimits } from './flow/rate-limits.js';
 import { SamlSignIn } from './flow/saml-sign-in.js';
 import { SigningKeysController } from './keys/signing-keys.controller.js';
@@ -37,7 +38,7 @@ import { TestSignIns } from './trials/test-sign-ins.js';
 import { TrialsController } from './trials/trials.controller.js';
 
 const provider = [OpenIdProvider, Adapters, Targets, TokenStore, SigningKeys, Sessions, Cookies];
-const flow = [Departures, Doors, SamlSignIn, OidcSignIn, Admission, Refusals, RateLimits];
+const flow = [Departures, Doors, SamlSignIn, OidcSignIn, Admission, Refusals, RateLimits, Oversized];
 const logout = [AppLogout, SamlLogout, Backchannel];
 const admin = [Apps, LogReader, DryRuns, TestSignIns, SsoDiscovery];
 

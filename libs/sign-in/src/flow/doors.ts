@@ -44,12 +44,16 @@ export class Doors {
     const form = parametersOf(visit);
     const response = form.get('SAMLResponse');
     if (response === null) return undefined;
-    const candidates = await this.database.query<Candidate>(BY_ACS_PATH, [path.replace(/\/$/, '')]);
+    const candidates = await this.keepingAcsPath(path);
     const id =
       candidates.length > 1
         ? await this.choose(candidates, response, form.get('RelayState'))
         : candidates[0]?.id;
     return id ? this.find('saml', id) : undefined;
+  }
+
+  keepingAcsPath(path: string): Promise<Candidate[]> {
+    return this.database.query<Candidate>(BY_ACS_PATH, [path.replace(/\/$/, '')]);
   }
 
   private async choose(

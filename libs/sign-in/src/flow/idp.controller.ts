@@ -12,6 +12,7 @@ import { EXPIRED_PAGE } from '../pages/refusal.js';
 import { PATHS } from '../provider/paths.js';
 import { Doors } from './doors.js';
 import { OidcSignIn } from './oidc-sign-in.js';
+import { Oversized } from './oversized.js';
 import { SamlSignIn } from './saml-sign-in.js';
 
 const [ACS, SLO] = ['/saml/:id/acs', '/saml/:id/slo'];
@@ -31,12 +32,12 @@ export class IdpController {
     private readonly saml: SamlSignIn,
     private readonly oidc: OidcSignIn,
     private readonly logouts: SamlLogout,
+    private readonly oversized: Oversized,
   ) {
     httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', (route) => {
       if (route.method !== 'POST' || ![ACS, SLO, ANY_OTHER, '*'].includes(route.url)) return;
       route.bodyLimit = MAX_FORM_BYTES;
-      if (route.url === ACS)
-        route.errorHandler = (error, request, reply) => void this.unread(error, request, reply);
+      route.errorHandler = (error, request, reply) => void this.unread(error, request, reply);
     });
   }
 
@@ -104,13 +105,17 @@ export class IdpController {
   }
 
   /** A body that Fastify refuses reaches no handler, yet the employee needs a page and the admin an entry. */
-  private async unread(error: FastifyError, { params }: FastifyRequest, reply: FastifyReply): Promise<void> {
+  private async unread(error: FastifyError, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const { url: route } = request.routeOptions;
+    const { id } = request.params as { id?: string };
     try {
-      if (error.statusCode !== 413) throw error;
-      send(
-        reply,
-        await this.saml.refuseOversized(await this.doors.get('saml', (params as { id: string }).id)),
-      );
+      const answer =
+        error.statusCode === 413 &&
+        (await (route === SLO ? this.oversized.logout(id) : this.oversized.response(pathOf(request), id)));
+      if (answer) send(reply, answer);
+      else if (route === ACS || route === SLO) sendFailurePage(reply, error);
+      // Not known to be an employee's, so it goes on to the server's own error handler.
+      else reply.send(error);
     } catch (failure) {
       sendFailurePage(reply, failure);
     }

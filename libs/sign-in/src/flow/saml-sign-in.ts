@@ -2,13 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ConnectionReader, type Connection } from '#libs/connections';
 import { Database, type Transaction } from '#libs/database';
 import { found } from '#libs/failures';
-import {
-  MAX_FORM_BYTES,
-  SAML_REFUSALS,
-  SamlMessages,
-  SamlVerifier,
-  type VerifiedAssertion,
-} from '#libs/saml';
+import { SamlMessages, SamlVerifier, type VerifiedAssertion } from '#libs/saml';
 import { Vault } from '#libs/secrets';
 import { Settings } from '#libs/settings';
 import { chooseApp } from '../apps/launch.js';
@@ -112,26 +106,6 @@ export class SamlSignIn {
         ? this.takeRequested(tx, arrival, visit)
         : this.takeUnrequested(tx, arrival, relayState),
     );
-  }
-
-  /** For a form that was too long to be read at all. */
-  refuseOversized(connection: Connection): Promise<Answer> {
-    this.limits.admit('answer', connection.id);
-    const code = 'response_too_large';
-    const { meaning, fix } = SAML_REFUSALS[code];
-    const check = {
-      name: 'size',
-      ok: false,
-      expected: `at most ${MAX_FORM_BYTES} bytes`,
-      received: 'more',
-      code,
-      fix,
-    };
-    return this.refusals.refuse({
-      connection,
-      refusal: { code, detail: meaning, fix },
-      evidence: { checks: [check] },
-    });
   }
 
   /**

@@ -24,6 +24,11 @@ const UNVERIFIED: Wording = [
   'We could not sign you in',
   'The answer from your organization’s sign-in service could not be accepted. That is usually a matter of set-up, and nothing that you did.',
 ];
+const TOO_LARGE: Wording = [
+  413,
+  'We could not sign you in',
+  'Your organization’s sign-in service sent more than can be accepted, which usually means too many groups.',
+];
 
 /** For employees. The admin's detail can name other people and the connection's settings, so it is never shown. */
 const WORDINGS: Partial<Record<RefusalCode, Wording>> = {
@@ -71,11 +76,7 @@ const WORDINGS: Partial<Record<RefusalCode, Wording>> = {
     'Single sign-on is not ready',
     'Your organization has not finished setting it up.',
   ],
-  response_too_large: [
-    413,
-    'We could not sign you in',
-    'Your organization’s sign-in service sent more than can be accepted, which usually means too many groups.',
-  ],
+  response_too_large: TOO_LARGE,
   unknown_request: EXPIRED,
   response_expired: EXPIRED,
   replayed_response: [
@@ -147,4 +148,12 @@ export const EXPIRED_PAGE = noticePage({
   title: EXPIRED[1],
   paragraphs: ['Go back to the application and sign in again.'],
   code: 'unknown_request',
+});
+
+/** For a form that was not read, at a URL that does not say whose it is. */
+export const OVERSIZED_PAGE = noticePage({
+  status: TOO_LARGE[0],
+  title: TOO_LARGE[1],
+  paragraphs: [TOO_LARGE[2], 'For help, ask your IT administrator, and give them the code below.'],
+  code: 'response_too_large',
 });
