@@ -26,6 +26,8 @@ export default defineConfig({
     // The content security policy allows no data: URL.
     assetsInlineLimit: 0,
     reportCompressedSize: false,
+    // The first with light-dark(). Vite's stand-in for it cannot follow a theme that a script chooses.
+    cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
     license: { fileName: 'licenses.md' },
     rolldownOptions: {
       checks: { moduleLevelDirective: false, pluginTimings: false },

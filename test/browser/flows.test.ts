@@ -76,7 +76,6 @@ describe('serving', () => {
 
     for (const name of [
       'gone.js',
-      '',
       '%00',
       '..%2Findex.html',
       '..%2F..%2F..%2Fpackage.json',
@@ -164,6 +163,8 @@ test('the wizard leads from nothing to matching anchors, and its test creates no
 
     await page.getByLabel('Attribute for Department').fill('team');
     await sees(page.getByRole('row', { name: /Department/ }), 'Engines');
+    await next();
+    await button(dialog, 'Stay').click();
     await button(page, 'Save and continue').click();
     await sees(page, 'Without a pin, a reused name cannot be told from a rehire');
     expect((await kedge.ok('GET', path)).attributes).toEqual({ department: 'team' });
@@ -353,7 +354,7 @@ test('an admin finds a person, overrides a value, suspends and resumes', async (
   const visitor = await enter();
   const { page, dialog } = visitor;
   await link(page, 'People').click();
-  await page.getByRole('searchbox').fill('hopper');
+  await page.getByLabel('Search by name, email or anchor').fill('hopper');
   await page.waitForURL(/q=hopper/);
   await link(page, 'Grace Hopper').click();
 

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import type { Pages } from '../api/reads';
 import type { Changes, Schemas } from '../api/types';
+import { OrganizationName } from '../connections/summary';
 import { Details } from '../ui/details';
 import { Empty } from '../ui/empty';
 import { PagedTable } from '../ui/table';
@@ -14,7 +15,7 @@ import { EVENT_TYPES } from './event-types';
 
 type Event = Schemas['Event'];
 
-const NAMING_KEYS = ['summary', 'email', 'name', 'unicodeDomain', 'url', 'anchor'];
+const NAMING_KEYS = ['summary', 'email', 'name', 'unicodeDomain', 'url', 'anchor', 'type', 'kind'];
 
 /** An event's data holds its resource under that resource's own name. */
 export function subjectOf({ type, data }: Event): string | undefined {
@@ -40,7 +41,15 @@ function EventDetails({ event }: { event: Event }): ReactNode {
   );
 }
 
-export function EventTable({ label, pages }: { label: string; pages: Pages<Event> }): ReactNode {
+export function EventTable({
+  label,
+  pages,
+  withOrganization = false,
+}: {
+  label: string;
+  pages: Pages<Event>;
+  withOrganization?: boolean;
+}): ReactNode {
   return (
     <PagedTable
       label={label}
@@ -58,6 +67,7 @@ export function EventTable({ label, pages }: { label: string; pages: Pages<Event
             <ChangeList changes={(event.data.changes ?? {}) as Changes} most={3} />
           </>
         ),
+        Organization: withOrganization && (({ organizationId: id }) => id && <OrganizationName id={id} />),
         By: ({ actor }) => actorName(actor),
         When: ({ at }) => <Time at={at} />,
       }}

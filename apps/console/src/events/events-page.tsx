@@ -21,7 +21,7 @@ export default function EventsPage(): ReactNode {
         <ScopeFilters />
       </div>
       <Panel flush>
-        <EventTable label="Events" pages={pages} />
+        <EventTable label="Events" pages={pages} withOrganization />
       </Panel>
     </>
   );

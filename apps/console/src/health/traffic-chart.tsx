@@ -95,7 +95,12 @@ export function TrafficChart({
             </g>
           );
         })}
-      </svg>
+        {sum('accepted') + sum('refused') === 0 && (
+          <text className="none" x={`${50 + GUTTER / 2}%`} y={TOP + PLOT * 0.8} textAnchor="middle">
+            Nothing in this period
+          </text>
+        )}
+      </svg>{' '}
       <details className="small">
         <summary>Show as a table</summary>
         <Table

@@ -67,7 +67,14 @@ export default function SignInsPage(): ReactNode {
             </Empty>
           }
           columns={{
-            Who: (entry) => <Attempt entry={entry} />,
+            Who: (entry) => (
+              <>
+                <Attempt entry={entry} />
+                {entry.profile?.email && entry.anchor !== entry.profile.email && (
+                  <span className="muted small wraps">{entry.anchor}</span>
+                )}
+              </>
+            ),
             Outcome: ({ code }) => <Tag tone={code ? 'bad' : 'good'}>{sentenceCase(code ?? 'accepted')}</Tag>,
             'What happened': (entry) => (
               <span className="muted small wraps">{entry.detail ?? `It ${effectOf(entry)}.`}</span>

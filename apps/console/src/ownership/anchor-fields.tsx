@@ -24,15 +24,14 @@ function PinAdvice({ anchor: { kind, signInPin, scimPin } }: { anchor: Anchor })
       </Notice>
     );
   const unpinned = signInPin
-    ? 'SCIM carries none here'
+    ? 'SCIM carries none here, so in SCIM'
     : scimPin
-      ? 'Sign-ins carry none here'
-      : 'Neither side carries one here';
+      ? 'Sign-ins carry none here, so at sign-in'
+      : 'Neither side carries one here, so';
   return (
     <Notice tone="warn" title="Without a pin, a reused name cannot be told from a rehire">
-      A pin is an id that never changes. {unpinned}, so a new hire who is given an earlier employee’s name
-      looks like that person. If the IdP has such an id, send it and name it as the pin, or as the anchor
-      itself.
+      A pin is an id that never changes. {unpinned} a new hire who is given an earlier employee’s name looks
+      like that person. If the IdP has such an id, send it and name it as the pin, or as the anchor itself.
     </Notice>
   );
 }
@@ -74,27 +73,27 @@ export function AnchorFields({
           value={anchor.kind}
           onChange={(event) => set({ kind: event.target.value as Anchor['kind'] })}
         />
-        {anchor.kind === 'name' && (
-          <>
-            <Suggest
-              className="mono"
-              label="Pin in a sign-in"
-              placeholder="None"
-              options={attributes}
-              value={anchor.signInPin ?? ''}
-              onChange={(value) => set({ signInPin: value || null })}
-            />
-            <Suggest
-              className="mono"
-              label="Pin in SCIM"
-              placeholder="None"
-              options={['externalId']}
-              value={anchor.scimPin ?? ''}
-              onChange={(value) => set({ scimPin: value || null })}
-            />
-          </>
-        )}
       </div>
+      {anchor.kind === 'name' && (
+        <div className="fields">
+          <Suggest
+            className="mono"
+            label="Pin in a sign-in"
+            placeholder="None"
+            options={attributes}
+            value={anchor.signInPin ?? ''}
+            onChange={(value) => set({ signInPin: value || null })}
+          />
+          <Suggest
+            className="mono"
+            label="Pin in SCIM"
+            placeholder="None"
+            options={['externalId']}
+            value={anchor.scimPin ?? ''}
+            onChange={(value) => set({ scimPin: value || null })}
+          />
+        </div>
+      )}{' '}
       <PinAdvice anchor={anchor} />
     </>
   );

@@ -1,10 +1,9 @@
-import { Button, Modal } from '@mantine/core';
-import { useWindowEvent } from '@mantine/hooks';
+import { Button } from '@mantine/core';
 import { useState, type ReactNode } from 'react';
-import { useBlocker } from 'react-router';
 import { patchBetween } from '../api/merge-patch';
 import type { Policy } from '../api/types';
 import { useConnection } from '../connections/use-connection';
+import { LeaveGuard } from '../ui/leave-guard';
 import { Panel } from '../ui/page';
 import { plural } from '../wording/formats';
 import { AnchorFields } from './anchor-fields';
@@ -15,34 +14,6 @@ import { LifecycleOwner } from './lifecycle-owner';
 import { PreviewButton } from './preview-dialog';
 import { RoleMapping } from './role-mapping';
 import { EmailRules, TimedRules } from './timed-rules';
-
-/** Mounted while there are unsaved changes. */
-function LeaveGuard(): ReactNode {
-  const blocker = useBlocker(
-    ({ currentLocation, nextLocation }) => currentLocation.pathname !== nextLocation.pathname,
-  );
-  useWindowEvent('beforeunload', (event) => event.preventDefault());
-  return (
-    <Modal
-      opened={blocker.state === 'blocked'}
-      onClose={() => blocker.reset?.()}
-      title="Leave without saving?"
-      zIndex={250}
-    >
-      <div className="stack">
-        <p>Your changes to the rules have not been saved.</p>
-        <div className="cluster end">
-          <Button variant="default" onClick={() => blocker.reset?.()}>
-            Stay
-          </Button>
-          <Button color="red" onClick={() => blocker.proceed?.()}>
-            Discard and leave
-          </Button>
-        </div>
-      </div>
-    </Modal>
-  );
-}
 
 export default function OwnershipPage(): ReactNode {
   const connection = useConnection();

@@ -131,7 +131,7 @@ export function PreviewButton({
               <Effects preview={preview.data} handover={handover} />
             ))}
           <Problem error={preview.error ?? save.error} />
-          <div className="cluster end">
+          <div className="cluster end dialog-foot">
             <Button variant="default" onClick={close}>
               Keep editing
             </Button>

@@ -38,11 +38,13 @@ function Said({ trace, by }: { trace: Trace | undefined; by: Source }): ReactNod
   const won =
     trace?.source === by &&
     (Array.isArray(value) || !text || text.toLowerCase() === String(trace.value).toLowerCase());
-  if (!won) return <span className="muted breaks">{text}</span>;
+  // Emails make the widest cells, and read best when broken before the @.
+  const shown = text ? text.split(/(?=@)/).flatMap((part, index) => [<wbr key={index} />, part]) : 'Empty';
+  if (!won) return <span className="muted">{shown}</span>;
   return (
-    <span className="winner breaks">
+    <span className="winner">
       <IconCheck size={14} stroke={2.5} role="img" aria-label="Wins:" />
-      {text || 'Empty'}
+      <span>{shown}</span>
     </span>
   );
 }

@@ -8,6 +8,7 @@ import { PreviewButton } from '../ownership/preview-dialog';
 import { CustomField, filled } from '../sso/custom-field';
 import { Action } from '../ui/action';
 import { FieldTable } from '../ui/field-table';
+import { LeaveGuard } from '../ui/leave-guard';
 import { Panel } from '../ui/page';
 import { fieldLabel, fieldsOf } from '../wording/fields';
 
@@ -46,6 +47,7 @@ export function ScimMapping({ connection }: { connection: Connection }): ReactNo
   const saved = connection.scim.attributes;
   const [typed, setTyped] = useState<Mapping>({});
   const paths = { ...saved, ...typed };
+  const edits = editsBetween(rulesOf(saved), rulesOf(filled(paths)));
   return (
     <Panel
       flush
@@ -78,10 +80,11 @@ export function ScimMapping({ connection }: { connection: Connection }): ReactNo
         <PreviewButton
           connectionId={connection.id}
           patch={{ scim: { attributes: patchBetween(saved, filled(paths)) as Mapping } }}
-          edits={editsBetween(rulesOf(saved), rulesOf(filled(paths)))}
+          edits={edits}
           onSaved={() => setTyped({})}
         />
       </div>
+      {edits.length > 0 && <LeaveGuard />}
     </Panel>
   );
 }

@@ -1,7 +1,7 @@
 import { Loader } from '@mantine/core';
 import { useDidUpdate } from '@mantine/hooks';
 import { useRef, type ReactNode } from 'react';
-import { Outlet, ScrollRestoration, useLocation } from 'react-router';
+import { Outlet, ScrollRestoration, useLocation, useNavigation } from 'react-router';
 import { SessionContext, useSessionQuery } from '../session/session';
 import { TokenForm } from '../session/token-form';
 import { Problem } from '../ui/notice';
@@ -20,6 +20,7 @@ export function Splash({ children }: { children?: ReactNode }): ReactNode {
 export function Shell(): ReactNode {
   const { data: session, error, refetch } = useSessionQuery();
   const { pathname } = useLocation();
+  const { state } = useNavigation();
   const main = useRef<HTMLElement>(null);
   // As after a real page load, keyboards and screen readers start from the new content. A tab keeps its focus.
   useDidUpdate(() => {
@@ -33,6 +34,7 @@ export function Shell(): ReactNode {
       <a className="skip" href="#content">
         Skip to content
       </a>
+      {state === 'loading' && <div className="on-the-way" />}
       <div className="shell">
         <Rail />
         <main id="content" className="content stack" tabIndex={-1} ref={main}>

@@ -6,6 +6,7 @@ import { useWrite } from '../api/writes';
 import { patchConnection, usePreset } from '../connections/use-connection';
 import { useSession } from '../session/session';
 import { FieldTable } from '../ui/field-table';
+import { LeaveGuard } from '../ui/leave-guard';
 import { Problem } from '../ui/notice';
 import { Suggest } from '../ui/suggest';
 import { NOTHING } from '../ui/values';
@@ -73,6 +74,7 @@ export function AttributeMap({
             )),
         }}
       />
+      {!unchanged && <LeaveGuard />}
       {!readOnly && (
         <div className="row stack">
           <div className="fields">

@@ -1,7 +1,8 @@
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { Connection } from '../api/types';
 import { patchConnection } from '../connections/use-connection';
 import { SaveForm } from '../ui/form';
+import { LeaveGuard } from '../ui/leave-guard';
 import { OidcFields, oidcPatchOf } from './oidc-form';
 import { SamlFields, samlPatchOf } from './saml-form';
 
@@ -14,14 +15,22 @@ export function IdpForm({
   submit?: string;
   onDone?: () => unknown;
 }): ReactNode {
+  const [edited, setEdited] = useState(false);
   return (
-    <SaveForm
-      submit={submit}
-      done="The IdP’s details are saved"
-      onDone={onDone}
-      save={(form) => patchConnection(id, oidc ? { oidc: oidcPatchOf(form) } : { saml: samlPatchOf(form) })}
+    // A radio button only chooses which fields are shown.
+    <div
+      onChange={({ target }) => target.matches('[type=radio]') || setEdited(true)}
+      onDrop={() => setEdited(true)}
     >
-      {oidc ? <OidcFields oidc={oidc} preset={preset} /> : <SamlFields saml={saml ?? undefined} />}
-    </SaveForm>
+      <SaveForm
+        submit={submit}
+        done="The IdP’s details are saved"
+        onDone={() => (setEdited(false), onDone?.())}
+        save={(form) => patchConnection(id, oidc ? { oidc: oidcPatchOf(form) } : { saml: samlPatchOf(form) })}
+      >
+        {oidc ? <OidcFields oidc={oidc} preset={preset} /> : <SamlFields saml={saml ?? undefined} />}
+      </SaveForm>
+      {edited && <LeaveGuard />}
+    </div>
   );
 }

@@ -127,6 +127,7 @@ export default function ImportPage(): ReactNode {
       </Panel>
       {report && (
         <Panel
+          scrollTo
           title={report.dryRun ? 'Dry run: nothing is saved yet' : 'Imported'}
           description={`The file has ${plural(report.rows, 'row')}.`}
         >

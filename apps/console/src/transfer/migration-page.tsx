@@ -136,12 +136,12 @@ export default function MigrationPage(): ReactNode {
         </Writable>
       </Panel>
       {outcome && (
-        <Panel title="Migrated">
+        <Panel scrollTo title="Migrated">
           <MigrationReport report={outcome} />
         </Panel>
       )}
       {tried && (
-        <Panel title="Dry run: nothing is saved yet">
+        <Panel scrollTo title="Dry run: nothing is saved yet">
           <MigrationReport report={tried} />
           {!tried.blocked && (
             <div>

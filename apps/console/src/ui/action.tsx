@@ -119,7 +119,7 @@ export function Action<Result>({
       <Trigger {...look} onClick={() => (forget(), open())} />
       <Modal
         opened={opened}
-        onClose={close}
+        onClose={() => write.isPending || close()}
         onExitTransitionEnd={forget}
         title={title}
         size={wide ? 'xl' : 'lg'}
@@ -140,7 +140,7 @@ export function Action<Result>({
             {confirmWith !== undefined && <Confirmation text={confirmWith} onChange={setConfirmed} />}
             <Problem error={write.error} />
             <div className="cluster end">
-              <Button variant="default" onClick={close}>
+              <Button variant="default" disabled={write.isPending} onClick={close}>
                 Cancel
               </Button>
               <Button

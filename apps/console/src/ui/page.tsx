@@ -1,6 +1,6 @@
 import { useDocumentTitle } from '@mantine/hooks';
-import { Fragment, useId, type ReactNode } from 'react';
-import { Link, NavLink } from 'react-router';
+import { Fragment, useEffect, useId, useRef, type ReactNode } from 'react';
+import { Link, NavLink, useLocation } from 'react-router';
 
 export function useTitle(title: string): void {
   useDocumentTitle(`${title} · Kedge`);
@@ -51,8 +51,15 @@ export function PageHeader({
 }
 
 export function Tabs({ label, tabs }: { label: string; tabs: (Place | false)[] }): ReactNode {
+  const nav = useRef<HTMLElement>(null);
+  const { pathname } = useLocation();
+  // In a narrow window the present tab may lie beyond the edge.
+  useEffect(() => {
+    const present = nav.current?.querySelector<HTMLElement>('[aria-current]');
+    if (present) nav.current?.scrollTo({ left: present.offsetLeft - nav.current.clientWidth / 3 });
+  }, [pathname]);
   return (
-    <nav className="tabs" aria-label={label}>
+    <nav ref={nav} className="tabs" aria-label={label}>
       {tabs.map(
         (tab) =>
           tab && (
@@ -69,13 +76,18 @@ interface PanelProps extends Heading {
   title?: string;
   /** For tables and rows, which reach the edges. */
   flush?: boolean;
+  /** For an answer that appears below the form that asked for it. */
+  scrollTo?: boolean;
   children?: ReactNode;
 }
 
-export function Panel({ title, description, actions, flush, children }: PanelProps): ReactNode {
+const bringIntoView = (element: HTMLElement | null): void =>
+  void element?.scrollIntoView({ block: 'nearest' });
+
+export function Panel({ title, description, actions, flush, scrollTo, children }: PanelProps): ReactNode {
   const id = useId();
   return (
-    <section className="panel" aria-labelledby={title && id}>
+    <section ref={scrollTo ? bringIntoView : undefined} className="panel" aria-labelledby={title && id}>
       {title && (
         <div className="panel-head spread">
           <div>

@@ -125,7 +125,7 @@ export function MatchStep({ connection }: StepProps): ReactNode {
       title="Do sign-in and SCIM mean the same person?"
       description="Run a test sign-in as someone whom the IdP has provisioned. Without SCIM there is nothing to check."
     >
-      <div className="columns" style={{ ['--least' as string]: '16rem' }}>
+      <div className="choices">
         <div className="panel panel-body">
           <Part title={`Sign-in sends, as ${anchor.signIn}`}>
             {run?.anchor ? <code>{run.anchor}</code> : <p className="muted">No anchor from a test yet</p>}

@@ -8,6 +8,7 @@ import { AttributeMap } from '../sso/attribute-map';
 import { IdpForm } from '../sso/idp-form';
 import { OurValues } from '../sso/our-values';
 import { DryRunReport, TestButton, useTestSignIn } from '../sso/test-sign-in';
+import { LeaveGuard } from '../ui/leave-guard';
 import { Notice } from '../ui/notice';
 import { Panel } from '../ui/page';
 import { guideFor } from './guides';
@@ -101,6 +102,7 @@ export function AnchorStep({ connection: { id, policy }, next }: StepProps): Rea
             edits={edits}
             onSaved={next}
           />
+          <LeaveGuard />
         </div>
       )}
     </Panel>

@@ -6,6 +6,7 @@ import { useRead } from '../api/reads';
 import type { Connection } from '../api/types';
 import { Provider, useOrganizationCrumbs } from '../connections/summary';
 import { useTestSignIn } from '../sso/test-sign-in';
+import { SAVED } from '../ui/leave-guard';
 import { Loaded } from '../ui/loaded';
 import { PageHeader } from '../ui/page';
 import { MatchStep, ScimStep } from './scim-steps';
@@ -21,6 +22,8 @@ const BODIES: Partial<Record<Step, ComponentType<StepProps>>> = {
   scim: ScimStep,
   match: MatchStep,
 };
+
+const WITH_A_TASK: Step[] = ['idp', 'test', 'scim', 'match'];
 
 function Wizard({ connection }: { connection: Connection }): ReactNode {
   const { id, ready } = connection;
@@ -54,7 +57,8 @@ function Wizard({ connection }: { connection: Connection }): ReactNode {
     scim: Boolean(requests?.length),
     match: run?.scimMatch,
   };
-  const needsMore = done[step] === false && step !== 'values' && step !== 'attributes' && step !== 'anchor';
+  // Until such a step is done, its own button leads and Next stands back.
+  const needsMore = WITH_A_TASK.includes(step) && !done[step];
 
   return (
     <>
@@ -69,7 +73,7 @@ function Wizard({ connection }: { connection: Connection }): ReactNode {
         }
       />
       <WizardFrame current={step} done={done} connectionId={id}>
-        <Body connection={connection} next={() => navigate(onward)} />
+        <Body connection={connection} next={() => navigate(onward, { state: SAVED })} />
         <div className="cluster" style={{ justifyContent: 'space-between' }}>
           {previous && BODIES[previous] ? (
             <Button
@@ -86,7 +90,7 @@ function Wizard({ connection }: { connection: Connection }): ReactNode {
           <Button
             component={Link}
             to={onward}
-            variant={needsMore || (step === 'test' && !run) ? 'default' : 'filled'}
+            variant={needsMore ? 'default' : 'filled'}
             rightSection={<IconArrowRight size={16} aria-hidden />}
           >
             {following ? 'Next' : 'Finish, and choose the owner'}
