@@ -21,6 +21,7 @@ export type AdminRefusalCode =
   | 'anchor_taken'
   | 'anchor_retired'
   | 'email_in_use'
+  | 'external_id_in_use'
   | 'unknown_role'
   | 'user_deleted'
   | 'merge_refused';
@@ -98,7 +99,9 @@ export function decideNewAccount(
   const namesake =
     user || account.allowSharedEmail
       ? undefined
-      : sharingEmail(account.fields.email, anchor, context).find(isLive);
+      : sharingEmail(account.fields.email, anchor, context).find(
+          (record) => isLive(record) || via === 'import',
+        );
   if (namesake) {
     return refuse(
       'email_in_use',
@@ -106,6 +109,13 @@ export function decideNewAccount(
       namesake,
     );
   }
+
+  const { externalId } = account;
+  const twin = context.known.find(
+    (record) => externalId && record.admin.externalId === externalId && isLive(record) && record !== user,
+  );
+  if (twin)
+    return refuse('external_id_in_use', `The account ${twin.id} already has the id "${externalId}".`, twin);
 
   const record = user ?? blankPerson(context.newId(), context.connectionId, context.rules.revision, via);
   const person: Person = {

@@ -79,7 +79,7 @@ export const withAnchorState = (
 });
 
 /**
- * Gives a person an anchor and pins, and takes them from whoever had them. An admin's hold goes with the anchor.
+ * Gives a person an anchor and pins, and takes them from whoever had them. An admin's hold goes with them.
  * Returns the person, then the records that lost something.
  */
 export function assign(
@@ -104,7 +104,7 @@ export function assign(
     const keep = (side: Side): string | null => (other.pins[side] === pins[side] ? null : other.pins[side]);
     const kept = { scim: keep('scim'), signIn: keep('signIn') };
     if (!losesAnchor && kept.scim === other.pins.scim && kept.signIn === other.pins.signIn) continue;
-    if (losesAnchor && other.holds.includes('admin')) taker = withHolds(taker, 'admin');
+    if (other.holds.includes('admin')) taker = withHolds(taker, 'admin');
     losers.push({ ...other, anchors: without(other), pins: kept });
   }
   return [taker, ...losers];

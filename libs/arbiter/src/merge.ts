@@ -23,6 +23,9 @@ export function merge(survivor: Person, other: Person, { now }: Context): AdminD
   const later =
     !survivor.signIn || (other.lastSignInAt ?? '') > (survivor.lastSignInAt ?? '') ? other : survivor;
   const signedIn = together ? later : survivor;
+  const brought = together
+    ? other.memberships.filter(({ id }) => !survivor.memberships.some((own) => own.id === id))
+    : [];
   const merged: Person = {
     ...withHolds(survivor, ...other.holds),
     admittedAt: survivor.admittedAt ?? other.admittedAt,
@@ -30,6 +33,8 @@ export function merge(survivor: Person, other: Person, { now }: Context): AdminD
     anchors: together ? [...other.anchors, ...survivor.anchors] : survivor.anchors,
     pins: { scim: survivor.pins.scim, signIn: signedIn.pins.signIn ?? survivor.pins.signIn },
     signIn: signedIn.signIn ?? survivor.signIn,
+    memberships: [...survivor.memberships, ...brought],
+    groupedByScim: survivor.groupedByScim || brought.length > 0,
     lastSignInAt: later.lastSignInAt ?? survivor.lastSignInAt,
     admin: {
       initial: { ...other.admin.initial, ...survivor.admin.initial },
@@ -40,11 +45,15 @@ export function merge(survivor: Person, other: Person, { now }: Context): AdminD
     },
     email: survivor.email.accepted ? survivor.email : other.email,
   };
+  // The pin that lost stays on the pointer, or its bearer could sign in under a new name as a stranger.
+  const spare = [survivor, other]
+    .map(({ pins }) => pins.signIn)
+    .find((pin) => pin && pin !== merged.pins.signIn);
   const pointer: Person = {
     ...deleted(other, now),
     mergedInto: survivor.id,
     admin: { ...other.admin, externalId: null },
-    ...(together ? { anchors: [], pins: { scim: null, signIn: null } } : {}),
+    ...(together ? { anchors: [], pins: { scim: null, signIn: spare ?? null } } : {}),
   };
   return updated(merged, pointer);
 }

@@ -77,10 +77,9 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
 
   const sameSource = policy.signIn === from.anchor.signIn && policy.scim === from.anchor.scim;
   const namesCarryOver = sameSource && (!migration.newIdp || from.anchor.kind === 'name');
-  const seen =
-    mapped.some(isCurrent) || namesCarryOver || (sameSource && migration.newIdp)
-      ? []
-      : seenValues(person, scim, migration);
+  // Another IdP has ids of its own, whatever it calls them.
+  const unseen = migration.newIdp && (sameSource || policy.kind === 'opaque');
+  const seen = mapped.some(isCurrent) || namesCarryOver || unseen ? [] : seenValues(person, scim, migration);
   const fresh = [
     ...mapped,
     ...(seen.length === 1 || !isLive(person) ? seen.flatMap((value) => rekey(value, 'current')) : []),
@@ -91,16 +90,8 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
     replaced && isCurrent(anchor) ? { ...anchor, state: 'old' } : anchor,
   );
   const anchors = [...new Map([...earlier, ...fresh].map((anchor) => [anchor.key, anchor])).values()];
-  const current = anchors.findLast(isCurrent)?.key ?? '';
-  const follow = <Statement extends { anchorKey: string }>(statement: Statement | null): Statement | null => {
-    const was = person.anchors.find(({ key }) => key === statement?.anchorKey);
-    return (
-      statement && {
-        ...statement,
-        anchorKey: replaced ? current : (anchorOf(was?.value, to)?.key ?? current),
-      }
-    );
-  };
+  const signedInAs = person.anchors.find(({ key }) => key === person.signIn?.anchorKey);
+  const signInKey = (replaced ? anchors.findLast(isCurrent) : anchorOf(signedInAs?.value, to))?.key ?? '';
 
   const [base, left] = person.connectionId === to.connectionId ? [person] : move(person, from, to);
   const hadAnchor = person.anchors.some(isCurrent);
@@ -111,8 +102,9 @@ export function migrate(person: Person, scim: ScimStatement | undefined, migrati
       ...base,
       anchors,
       pins: migratePins(person, scim, migration),
-      scim: follow(base.scim),
-      signIn: follow(base.signIn),
+      // What the stored resource says, mapped or not: a PATCH that leaves it alone must not pass for a rename.
+      scim: base.scim && { ...base.scim, anchorKey: anchorOf(scim?.anchor, to)?.key ?? '' },
+      signIn: base.signIn && { ...base.signIn, anchorKey: signInKey },
     },
     left,
     needs: hadAnchor ? currentKeysOf(anchors) : [],
@@ -133,7 +125,7 @@ export function claimsOf({
 }: Migrated): { key: string; rank: number; firm: boolean; live: boolean }[] {
   const [live, held] = [isLive(person), person.holds.includes('admin')];
   return keysOf(person).map((key) => {
-    const firm = key.startsWith('anchor:') ? held || needs.includes(key) : live;
+    const firm = !person.mergedInto && (key.startsWith('anchor:') ? held || needs.includes(key) : live);
     return { key, firm, live, rank: (firm ? 0 : 4) + (live ? 0 : 2) + (held ? 0 : 1) };
   });
 }

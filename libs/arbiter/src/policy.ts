@@ -33,7 +33,11 @@ export const policySchema = z.strictObject({
   absentGroups: z.enum(['clear', 'keep']).default('clear'),
   groupRoles: roleMap.default({}),
   roleClaims: roleMap.default({}),
-  unclaimedDeadline: z.iso.datetime({ offset: true }).nullable().default(null),
+  unclaimedDeadline: z.iso
+    .datetime({ offset: true })
+    .refine((time) => /^[12]/.test(time), 'Expected a year from 1000 to 2999')
+    .nullable()
+    .default(null),
   dormantDays: z.number().positive().max(36_500).nullable().default(null),
   sessionHours: z.number().positive().max(8760).default(8),
 });

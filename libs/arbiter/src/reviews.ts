@@ -31,6 +31,8 @@ export type Resolution = { people: Person[]; refusal?: undefined } | Refused<Adm
 /** A review's context also knows the policy of the connection that its record is on, which may be another. */
 export interface ReviewContext extends Context {
   policyOf(person: Person): Policy;
+  /** When resolving: the record's other open reviews, one of which may hold it too. */
+  otherReviews?: ReviewRequest[];
 }
 
 interface Case {
@@ -59,8 +61,10 @@ const isHere = (person: Person | undefined, { connectionId }: Context): person i
 const holdsRecord = ({ type, evidence }: ReviewRequest): boolean =>
   type === 'anchor_reused' && evidence.scim !== undefined;
 
-const withoutItsHold = (person: Person, review: ReviewRequest): Person =>
-  holdsRecord(review) ? withoutHolds(person, 'review') : person;
+function withoutItsHold(person: Person, { review, context }: Case): Person {
+  const others = context.otherReviews?.filter(({ personId }) => personId === person.id) ?? [];
+  return holdsRecord(review) && !others.some(holdsRecord) ? withoutHolds(person, 'review') : person;
+}
 
 /** What at most one open review of a type is about. A name may pass to another record while its review is open. */
 export function subjectOf({ type, anchor, personId }: ReviewRequest): string {
@@ -69,14 +73,19 @@ export function subjectOf({ type, anchor, personId }: ReviewRequest): string {
 }
 
 const CAUSES: Record<ReviewType, (given: Case) => boolean> = {
-  access_request: (given) =>
-    given.context.rules.policy.lifecycleOwner === 'manual' &&
-    (!isTaken(given) || userOf(given.anchor, given.context)?.admittedAt === null),
+  access_request: (given) => {
+    const { review, anchor, context } = given;
+    if (context.rules.policy.lifecycleOwner !== 'manual') return false;
+    if (isTaken(given)) return userOf(anchor, context)?.admittedAt === null;
+    // An account with this email has been made since, so the next sign-in opens a link review.
+    return !sharingEmail(review.evidence.signIn?.fields.email, anchor, context).length;
+  },
   email_change: ({ person, review, context }) =>
     isHere(person, context) &&
     fold(profileOf(person, context.rules).pendingEmail ?? '') === fold(review.evidence.email ?? ''),
+  // SCIM may take an old anchor, which a sign-in may not.
   link: (given) =>
-    !isTaken(given) &&
+    (given.review.evidence.scim ? !userOf(given.anchor, given.context) : !isTaken(given)) &&
     given.person !== undefined &&
     emailKeyOf(given.person) === fold(given.review.evidence.email ?? ''),
   anchor_reused: ({ person, anchor, context, review }) =>
@@ -98,7 +107,8 @@ const pinsOf = ({ evidence }: ReviewRequest): { scim?: string | null; signIn?: s
 
 /** Refuses to give away a pin that has come to name a third, undeleted record since the review was opened. */
 function give(person: Person, anchor: StatedAnchor, { review, context }: Case): Resolution {
-  const people = assign(person, anchor, pinsOf(review), context);
+  // A tombstone keeps its own pins, which keep the leaver out.
+  const people = assign(person, anchor, isLive(person) ? pinsOf(review) : {}, context);
   const robbed = people.slice(1).find((loser) => {
     const before = context.known.find(({ id }) => id === loser.id);
     const lostPin = loser.pins.scim !== before?.pins.scim || loser.pins.signIn !== before.pins.signIn;
@@ -142,7 +152,7 @@ function repin(person: Person, given: Case): Resolution {
     'old',
     ({ key }) => key === given.anchor.key && key !== anchor.key,
   );
-  return give(withoutItsHold(replaced, review), anchor, given);
+  return give(withoutItsHold(replaced, given), anchor, given);
 }
 
 /** Another person: the old record goes. If the name was only an earlier one of that record, just the name is freed. */
@@ -200,6 +210,6 @@ export function resolveReview(
     case 'merge':
       return other ? merge(person, other, context) : { people: [] };
     default:
-      return { people: [withoutItsHold(person, review)] };
+      return { people: [withoutItsHold(person, given)] };
   }
 }

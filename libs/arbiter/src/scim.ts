@@ -127,6 +127,15 @@ const refuseSecondCreate: ScimRule = ({ creating, user, anchor, context }) =>
       )
     : undefined;
 
+/** The old IdP gets 404 for an account that has moved, and would create it again without its holds. */
+const refuseMovedAway: ScimRule = ({ person, anchor, context }) =>
+  !person && holderOf(anchor, context)?.mergedInto
+    ? refuse(
+        'anchor_taken',
+        `The account of "${anchor.value}" has moved to another connection. An admin can give the name to someone else.`,
+      )
+    : undefined;
+
 /** Email never links by itself. Two users that SCIM holds may share one. */
 const refuseKnownEmail: ScimRule = ({ person, write, anchor, context }) => {
   const { email } = write.fields;
@@ -144,6 +153,7 @@ const RULES: ScimRule[] = [
   refuseOtherOpaqueAnchor,
   refuseTakenUserName,
   refuseSecondCreate,
+  refuseMovedAway,
   refuseKnownEmail,
 ];
 
@@ -188,7 +198,7 @@ function accept(given: Case): ScimDecision {
   const [anchored, ...others] = takeAnchor(person, given);
   person = {
     ...(anchored.deletedAt ? restored(anchored) : anchored),
-    scim: { anchorKey: anchor.key, userName, fields, roleClaims },
+    scim: { anchorKey: anchorOf(write.anchor, context)?.key ?? '', userName, fields, roleClaims },
   };
   return { effect: effectOn(earlier, context), people: [person, ...others] };
 }
@@ -210,7 +220,9 @@ function meantBy(write: ScimWrite, anchor: StatedAnchor, context: Context): Pers
 export function decideScim(given: ScimWrite, context: Context, target?: Person): ScimDecision {
   const policy = context.rules.policy.anchor;
   const write = { ...given, pin: (policy.scimPin !== null && given.pin) || null };
-  const anchor = anchorOf(write.anchor, context);
+  // A migration by mapping may leave a user whose resource does not hold the anchor yet.
+  const mapped = target?.scim?.anchorKey === '' ? shownAnchor(target)?.value : undefined;
+  const anchor = anchorOf(write.anchor, context) ?? anchorOf(mapped, context);
   if (!anchor || (write.pin?.length ?? 0) > MAX_ANCHOR_LENGTH) {
     const detail = `This connection identifies people by "${anchor ? policy.scimPin : policy.scim}", which must have a value of at most ${MAX_ANCHOR_LENGTH} characters.`;
     return refuse('invalid_anchor', detail, target, { people: deactivated(write, target) });

@@ -1,4 +1,4 @@
-import { disagreementsOf, explain, override, type OverridePatch } from '../src/index.js';
+import { disagreementsOf, explain, merge, override, type OverridePatch } from '../src/index.js';
 import { MemoryDirectory } from './memory-directory.js';
 
 const [ADA, NEW] = ['ada@acme.test', 'lovelace@acme.test'];
@@ -172,4 +172,13 @@ describe('roles', () => {
     overriding(directory, id, { role: 'viewer' });
     expect(directory.account(id).role).toBe('viewer');
   });
+});
+
+it('gives the survivor of a merge the groups of both', () => {
+  const directory = new MemoryDirectory({ lifecycleOwner: 'scim', groupRoles: { admins: 'admin' } });
+  const [pushed, made] = [directory.create(ADA).id, directory.admit({ fields: { email: NEW } }).id];
+  directory.setMember(pushed, 'Staff');
+  for (const group of ['Staff', 'Admins']) directory.setMember(made, group);
+  directory.admin(pushed, (person, context) => merge(person, directory.person(made), context));
+  expect(directory.account(pushed)).toMatchObject({ groups: ['Admins', 'Staff'], role: 'admin' });
 });

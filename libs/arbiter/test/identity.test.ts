@@ -110,6 +110,7 @@ describe('pins', () => {
     directory.admin(id, (person, context) =>
       override(person, { fields: { title: 'Boss' }, role: 'owner' }, context),
     );
+    directory.update(id, ADA, { active: false });
     directory.delete(id);
     expect(directory.create(ADA, { pin: 'okta-1', active: true })).toEqual({ result: 'restored', id });
     expect(directory.account(id)).toMatchObject({
@@ -238,5 +239,59 @@ describe('a known email under an unknown anchor', () => {
     const directory = new MemoryDirectory();
     directory.delete(directory.signIn(ADA).id);
     expect(directory.signIn('ada', { fields: { email: ADA } }).result).toBe('link_review_required');
+  });
+});
+
+describe('a pin keeps its bearer out', () => {
+  it('after a merge in which the other pin survived', () => {
+    const directory = pinned();
+    const [ada, twin] = [directory.signIn(ADA, { pin: 'one' }).id, directory.signIn(BOB, { pin: 'two' }).id];
+    directory.admin(ada, (person, context) => merge(person, directory.person(twin), context));
+    directory.admin(ada, suspend);
+    expect(['one', 'two'].map((pin) => directory.signIn(NEW, { pin }).result)).toEqual([
+      'account_inactive',
+      'account_inactive',
+    ]);
+  });
+
+  it('after someone else is linked to their tombstone', () => {
+    const directory = pinned();
+    directory.delete(directory.signIn(ADA, { pin: 'one' }).id);
+    directory.signIn('other', { pin: 'two', fields: { email: ADA } });
+    directory.resolve('link');
+    expect(directory.signIn(NEW, { pin: 'one' }).result).toBe('account_inactive');
+  });
+
+  it('when an admin held them, and SCIM makes them a record under a new name', () => {
+    const directory = pinned();
+    const { id } = directory.signIn(ADA, { pin: 'one' });
+    directory.admin(id, suspend);
+    directory.delete(id);
+    directory.create(NEW);
+    expect(directory.signIn(NEW, { pin: 'one' }).result).toBe('account_inactive');
+  });
+});
+
+describe('reviews', () => {
+  it("can link SCIM's user to the account that once had its name", () => {
+    const directory = pinned();
+    const { id } = directory.signIn(ADA, { pin: 'one' });
+    directory.signIn('renamed', { pin: 'one' });
+    expect(directory.create(ADA).result).toBe('link_review_required');
+    directory.signIn('renamed', { pin: 'one' });
+    directory.resolve('link');
+    expect(directory.create(ADA)).toEqual({ result: 'claimed', id });
+  });
+
+  it('keep a record on hold until the last that holds it is resolved', () => {
+    const directory = pinned('scim');
+    const { id } = directory.create(ADA, { pin: 'one' });
+    directory.update(id, ADA, { pin: 'two' });
+    directory.update(id, NEW, { pin: 'one' });
+    directory.update(id, NEW, { pin: 'three' });
+    directory.resolve('reject');
+    expect(directory.account(id).holds).toEqual(['review']);
+    directory.resolve('reject');
+    expect(directory.account(id).holds).toEqual([]);
   });
 });

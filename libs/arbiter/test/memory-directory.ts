@@ -101,7 +101,10 @@ export class MemoryDirectory {
   }
 
   resolve(action: ReviewAction, review = this.reviews[0]!) {
-    const resolution = arbiter.resolveReview(review, action, this.context);
+    const resolution = arbiter.resolveReview(review, action, {
+      ...this.context,
+      otherReviews: this.reviews.filter((open) => open !== review),
+    });
     if (resolution.refusal) return resolution.refusal.code;
     this.reviews = this.reviews.filter((open) => open !== review);
     this.save(resolution.people);

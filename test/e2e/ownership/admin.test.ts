@@ -1,5 +1,6 @@
 import { serveCustomers } from '../../support/customers.js';
 import { scimUser } from '../../support/scim.js';
+import { eventually } from '../../support/waiting.js';
 
 const served = serveCustomers();
 const [ADA, BOB] = ['ada@acme.test', 'bob@acme.test'];
@@ -113,7 +114,61 @@ describe('reviews', () => {
   });
 });
 
+describe('a hold that the sweep has not saved yet', () => {
+  it('shows in lists, and the tokens from before it stay dead once it is lifted', async () => {
+    const acme = await served.customer();
+    const { claims, tokens } = await acme.signIn(ADA);
+    await acme.setPolicy({
+      lifecycleOwner: 'scim',
+      unclaimedDeadline: new Date(Date.now() + 1500).toISOString(),
+    });
+    await eventually(async () => expect((await served.app.userinfo(tokens)).status).toBe(401));
+    expect([await acme.users('status=active'), await acme.users('status=suspended')]).toMatchObject([
+      [],
+      [{ id: claims.sub }],
+    ]);
+    await acme.scim.createUser(ADA);
+    expect([(await acme.user(claims.sub)).status, (await served.app.userinfo(tokens)).status]).toEqual([
+      'active',
+      401,
+    ]);
+    const far = { policy: { unclaimedDeadline: '9999-12-31T23:59:59-05:00' } };
+    expect((await served.kedge.api('PATCH', acme.path, far)).status).toBe(400);
+  });
+});
+
 describe('admin actions', () => {
+  it('make no second account by approving a request, once its email has an account', async () => {
+    const acme = await served.customer({ policy: { lifecycleOwner: 'manual' } });
+    await acme.signIn('ada', { email: ADA });
+    await acme.admit(ADA);
+    await expect(acme.resolve('approve')).rejects.toThrow('review_closed');
+    expect((await acme.signIn('ada', { email: ADA })).code).toBe('link_review_required');
+  });
+
+  it('leave open, on erasing one person, the review that holds another', async () => {
+    const acme = await served.customer({ policy: { ...PINS, lifecycleOwner: 'scim' } });
+    const ada = await acme.scim.createUser(ADA, { externalId: 'one' });
+    const bob = await acme.scim.createUser(BOB, { externalId: 'two' });
+    await acme.scim.put(`/Users/${bob.id}`, scimUser(BOB, { externalId: 'one' }));
+    await act(ada.id, 'erase');
+    await acme.resolve('reject');
+    expect((await acme.user(bob.id)).status).toBe('active');
+  });
+
+  it('are one event when that says it all', async () => {
+    const acme = await served.customer();
+    const { id } = await acme.admit(ADA);
+    for (const action of ['suspend', 'suspend', 'resume']) await act(id, action);
+    await act(id, 'relink', { anchor: 'ada' });
+    expect((await acme.events(`userId=${id}`)).map(({ type, actor }) => `${type} ${actor.type}`)).toEqual([
+      'user.created operator',
+      'user.suspended operator',
+      'user.reactivated operator',
+      'admin.action operator',
+    ]);
+  });
+
   it('create an account that the first sign-in links to', async () => {
     const acme = await served.customer({ policy: { lifecycleOwner: 'manual' } });
     const user = await acme.admit(ADA, {

@@ -176,6 +176,28 @@ describe('an anchor migration', () => {
     ]);
   });
 
+  it.each([
+    ['a name', {}, {}],
+    ['an opaque id that SCIM has as another value', OPAQUE, { externalId: 'nickname' }],
+    ['an opaque id that SCIM lacks', OPAQUE, {}],
+  ])('is not undone by the next PATCH, after a mapping to %s', async (_to, change, more) => {
+    const acme = await served.customer({ policy: { lifecycleOwner: 'scim' } });
+    const { id } = await acme.scim.createUser(ADA, more);
+    await migrate(acme, { ...change, mapping: [{ from: ADA, to: 'mapped' }] });
+    for (const value of ['Countess', 'Analyst']) {
+      expect((await acme.scim.patch(`/Users/${id}`, [{ op: 'add', path: 'title', value }])).status).toBe(200);
+    }
+    expect((await acme.signIn('mapped', { oid: 'mapped' })).claims.sub).toBe(id);
+  });
+
+  it("does not take one IdP's ids for another's", async () => {
+    const old = await served.customer();
+    await old.scim.createUser(ADA, { externalId: '00uOkta' });
+    const next = await served.customer(OPAQUE, old.connection.organizationId);
+    const { body } = await migrate(old, { toConnectionId: next.connection.id, dryRun: true });
+    expect(body).toMatchObject({ blocked: true, unmapped: { count: 1 } });
+  });
+
   it('swaps two names', async () => {
     const acme = await served.customer();
     const [ada, bob] = [await acme.admit(ADA), await acme.admit(BOB)];
@@ -219,6 +241,13 @@ describe('an anchor migration', () => {
       [old, ADA],
     ] as const)
       expect((await customer.signIn(name)).code).toBe('account_inactive');
+    expect((await old.scim.post('/Users', { userName: ADA })).status).toBe(409);
     expect(await old.users()).toEqual([]);
+
+    expect((await migrate(next, { toConnectionId: old.connection.id })).body.applied).toBe(true);
+    expect([(await old.signIn(ADA)).claims.sub, (await old.signIn(CY)).code]).toEqual([
+      ada.id,
+      'account_inactive',
+    ]);
   });
 });

@@ -211,6 +211,19 @@ describe('fields and roles', () => {
     });
   });
 
+  it('starts the PUT that claims an account from what SCIM was shown, and no later one', async () => {
+    const acme = await owned('jit');
+    const { sub } = (await acme.signIn(ADA, { title: 'Countess', firstName: 'Ada' })).claims;
+    const put = () =>
+      acme.scim.ok('PUT', `/Users/${sub}`, scimUser(ADA, { emails: [{ value: 'new@acme.test' }] }));
+    expect(await put()).toMatchObject({
+      title: 'Countess',
+      name: { givenName: 'Ada' },
+      emails: [{ value: 'new@acme.test' }],
+    });
+    expect(await put()).not.toHaveProperty('title');
+  });
+
   it('lets SCIM read back what it wrote, whoever owns the field', async () => {
     const acme = await owned('jit');
     const { id } = await acme.scim.createUser(ADA, { title: 'Analyst' });

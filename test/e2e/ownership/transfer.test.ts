@@ -91,6 +91,14 @@ describe('an import', () => {
     expect(await acme.events()).toEqual(events);
   });
 
+  it("gives neither a leaver's email nor the application's id to a second account", async () => {
+    const acme = await served.customer();
+    await served.kedge.ok('DELETE', `/users/${(await acme.admit('left@acme.test', { anchor: 'left' })).id}`);
+    await upload(acme, 'id,email\n7,ada@acme.test');
+    const { errors } = await upload(acme, 'id,email\n7,lovelace@acme.test\n8,left@acme.test');
+    expect(errors.map(({ code }) => code)).toEqual(['external_id_in_use', 'email_in_use']);
+  });
+
   it('takes JSON, to which the first sign-in and the first SCIM push link', async () => {
     const acme = await served.customer({
       policy: { lifecycleOwner: 'scim', anchor: { signIn: 'oid', scim: 'externalId', kind: 'opaque' } },

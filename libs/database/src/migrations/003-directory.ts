@@ -15,6 +15,7 @@ export const directory = sqlMigration(
     account jsonb not null,
     status text not null,
     email_key text,
+    app_id text collate "C",
     search_text text not null,
     due_at timestamptz,
     merged_into uuid,
@@ -33,6 +34,7 @@ export const directory = sqlMigration(
   ) with (fillfactor = 85);
   create index people_by_connection on people (connection_id, id);
   create index people_by_email on people (email_key, organization_id) where email_key is not null;
+  create index people_by_app_id on people (app_id, organization_id) where app_id is not null;
   create index people_by_due_time on people (due_at) where due_at is not null;
   create index people_by_survivor on people (merged_into) where merged_into is not null;
   create unique index people_by_user_name on people (connection_id, scim_user_name, nullif(scim_claimed, false));

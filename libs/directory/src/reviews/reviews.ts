@@ -107,7 +107,7 @@ export class Reviews {
     const keys = [seen.anchor, scim?.anchor].flatMap((value) =>
       lookupKeys(anchorOf(value, unit.context(read)), { signIn: signIn?.pin, scim: scim?.pin }),
     );
-    const { connection, known } = await unit.find(read, { keys, emails: [email] });
+    const { connection, known } = await unit.find(read, { keys, emails: [email ?? signIn?.fields.email] });
     const people = await unit.byIds(seen.organization_id, [...idsIn(seen), ...known.map(({ id }) => id)]);
 
     const row = await readRow(tx, seen.id, null, 'for update');
@@ -115,7 +115,11 @@ export class Reviews {
     const [request, context] = [requestOf(row), await unit.reviewContext(connection, people)];
     if (!hasCause(request, context)) return found(await closeReview(unit, row.id, 'obsolete'), 'review');
 
-    const resolution = resolveReview(request, action, context);
+    const others = await tx.query<ReviewRow>(
+      'select * from reviews where person_id = $1 and id <> $2 and resolution is null',
+      [row.person_id, row.id],
+    );
+    const resolution = resolveReview(request, action, { ...context, otherReviews: others.map(requestOf) });
     if (resolution.refusal) throw failureOf(resolution.refusal);
     const review = found(await closeReview(unit, row.id, action), 'review');
     await unit.save(resolution.people);

@@ -65,6 +65,16 @@ export const altersRecord = ({ before, after }: Change): boolean =>
   !sameFacts(before.person, after.person) ||
   !sameJson(before.account, after.account);
 
+/** Also when a hold was due and is lifted before it was ever saved: the sessions from before it must not come back. */
+export function endsSessions({ before, after }: Change, settled: Person): boolean {
+  if (before?.account.status !== 'active' || !before.person.lastSignInAt) return false;
+  return (
+    settled.holds.length > 0 ||
+    after.account.status !== 'active' ||
+    after.person.connectionId !== settled.connectionId
+  );
+}
+
 /** The ids of the groups that a change joins and leaves. */
 export function membershipDelta({ before, after }: Change): { joined: string[]; left: string[] } {
   const [old, next] = [before, after].map(

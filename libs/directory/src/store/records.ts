@@ -83,6 +83,9 @@ export const BY_EMAILS = selection(`
     ) e
   )) order by p.id`);
 
+/** $1: organization, $2: the application's own ids. */
+export const BY_APP_IDS = selection('p.app_id = any($2) and p.organization_id = $1');
+
 /** $1: connection, $2: the last id of the previous batch, $3: the size. */
 export const BATCH = selection('p.connection_id = $1 and p.id > $2 order by p.id limit $3');
 export const BEFORE_FIRST_ID = '00000000-0000-0000-0000-000000000000';

@@ -19,8 +19,9 @@ import { closeObsoleteReviews } from '../reviews/obsolete-reviews.js';
 import { openReview } from '../reviews/review-rows.js';
 import type { ScimDocument } from '../scim/contract.js';
 import { eventsOf } from './change-events.js';
-import { altersRecord, changeOf, membershipDelta, sameFacts, type Change } from './change.js';
+import { altersRecord, changeOf, endsSessions, membershipDelta, sameFacts, type Change } from './change.js';
 import {
+  BY_APP_IDS,
   BY_EMAILS,
   BY_IDS,
   BY_KEYS,
@@ -43,6 +44,8 @@ export interface Names {
   keys: string[];
   emails?: (string | undefined)[];
   userName?: string;
+  /** The application's own. */
+  appIds?: (string | undefined)[];
 }
 
 export interface SaveOptions {
@@ -83,7 +86,7 @@ export class Units {
 export class Unit {
   readonly now = new Date();
   private readonly entered = new Map<string, Promise<Connection>>();
-  private readonly locked = new Map<string, { record: StoredRecord; unsaved: boolean }>();
+  private readonly locked = new Map<string, { record: StoredRecord; settled: Person }>();
   private reviewsMayBeOpen = false;
 
   constructor(
@@ -113,18 +116,20 @@ export class Unit {
   /** Enters a connection that the caller read earlier, and finds the records that a write names, in one round trip. */
   async find(
     read: Connection,
-    { keys, emails = [], userName }: Names,
+    { keys, emails = [], userName, appIds = [] }: Names,
   ): Promise<{ connection: Connection; known: Person[] }> {
     const emailKeys = emails.flatMap((email) => (email ? [fold(email)] : []));
+    const ownIds = appIds.filter((id) => id !== undefined);
     const entering = this.enter(read.id);
     this.tx.lock([
       ...keys.map((key) => `${read.id}:${key}`),
-      ...emailKeys.map((key) => `${read.organizationId}:${key}`),
+      ...[...emailKeys, ...ownIds].map((key) => `${read.organizationId}:${key}`),
     ]);
-    const [connection, named, namesakes] = await Promise.all([
+    const [connection, named, ...namesakes] = await Promise.all([
       entering,
       this.lock(BY_KEYS, [read.id, keys, userName === undefined ? null : fold(userName)]),
       emailKeys.length ? readRecords(this.tx, BY_EMAILS.plain, [read.organizationId, emailKeys]) : [],
+      ownIds.length ? readRecords(this.tx, BY_APP_IDS.plain, [read.organizationId, ownIds]) : [],
     ]);
     if (
       connection.idpIdentity !== read.idpIdentity ||
@@ -132,10 +137,9 @@ export class Unit {
     ) {
       throw fail('unavailable', "The connection's anchor or IdP has just changed. Try again.");
     }
-    const others = namesakes
-      .map(({ person }) => person)
-      .filter(({ id }) => !named.some((person) => person.id === id));
-    return { connection, known: [...named, ...others] };
+    const known = new Map(named.map((person) => [person.id, person]));
+    for (const { person } of namesakes.flat()) if (!known.has(person.id)) known.set(person.id, person);
+    return { connection, known: [...known.values()] };
   }
 
   byIds(organizationId: string, ids: string[]): Promise<Person[]> {
@@ -148,10 +152,7 @@ export class Unit {
     for (const record of await lockRecords(this.tx, selection, values)) {
       const connection = await this.enter(record.person.connectionId);
       const person = settle(record.person, connection, this.now);
-      this.locked.set(person.id, {
-        record,
-        unsaved: connection.pastPolicies.length > 0 && !sameFacts(person, record.person),
-      });
+      this.locked.set(person.id, { record, settled: person });
       people.push(person);
     }
     return people;
@@ -174,21 +175,22 @@ export class Unit {
 
   /** Saves the statements, the accounts and their events; ends the sessions of whoever lost access. Returns what changed. */
   async save(people: Person[], options: SaveOptions = {}): Promise<Change[]> {
-    const changes: Change[] = [];
+    const [changes, cutOff]: [Change[], string[]] = [[], []];
     for (const person of people) {
       const held = this.locked.get(person.id);
       const document = person === people[0] ? options.document : undefined;
       const connection = await this.enter(person.connectionId);
       const change = changeOf({ person, connection, document }, held?.record, this.units.view, this.now);
       // A hold from a past policy that this write lifts was never stored. Saving the revision keeps it lifted.
-      if (!altersRecord(change) && !held?.unsaved) continue;
-      this.locked.set(person.id, { record: change.after, unsaved: false });
+      if (!altersRecord(change) && (!held || sameFacts(held.settled, held.record.person))) continue;
+      if (held && endsSessions(change, held.settled)) cutOff.push(person.id);
+      this.locked.set(person.id, { record: change.after, settled: change.after.person });
       changes.push(change);
     }
     writeRows(this.tx, changes, this.units.view, options.seizeKeys);
     emit(this.tx, eventsOf(changes, this.actor));
     if (!options.inGroupWrite) this.touchGroups(changes.flatMap((change) => membershipDelta(change).left));
-    await this.endAccess(changes);
+    if (cutOff.length) for (const listener of this.units.ports.accessEnded) await listener(this.tx, cutOff);
     if (this.reviewsMayBeOpen && changes.length)
       await closeObsoleteReviews(
         this,
@@ -223,19 +225,6 @@ export class Unit {
     return found(row && (await this.units.connections.at(this.tx, id, row.revision)), 'connection');
   }
 
-  private async endAccess(changes: Change[]): Promise<void> {
-    const ended = changes.filter(({ before, after }) => {
-      if (before?.account.status !== 'active' || !before.person.lastSignInAt) return false;
-      return after.account.status !== 'active' || after.person.connectionId !== before.person.connectionId;
-    });
-    if (!ended.length) return;
-    for (const listener of this.units.ports.accessEnded)
-      await listener(
-        this.tx,
-        ended.map(({ after }) => after.person.id),
-      );
-  }
-
   private async askAboutEmails(changes: Change[]): Promise<void> {
     for (const { before, after } of changes) {
       const { id, connectionId, pendingEmail: email } = after.account;
@@ -249,6 +238,8 @@ export class Unit {
         otherId: null,
         evidence: { email },
       };
+      // The review of an earlier proposal may have been opened while this write waited for the person.
+      if (before?.account.pendingEmail) await closeObsoleteReviews(this, [after.person]);
       await openReview(this, await this.enter(connectionId), review);
     }
   }

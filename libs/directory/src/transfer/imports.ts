@@ -131,6 +131,7 @@ export class Imports {
     const names = {
       keys: batch.flatMap(({ keys }) => keys),
       emails: batch.map(({ account }) => account.fields.email),
+      appIds: batch.map(({ account }) => account.externalId),
     };
     const { connection, known } = await unit.find(read, names);
     const present = new Map(known.map((person) => [person.id, person]));

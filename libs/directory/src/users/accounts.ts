@@ -31,9 +31,9 @@ function pageSql(query: UserQuery): [string, unknown[]] {
   const { organizationId, connectionId, groupId, email, externalId, status, unclaimed, q } = query;
   const conditions = [
     `id > ${bind(query.cursor ?? BEFORE_FIRST_ID)} and merged_into is null`,
-    `status = any(${bind(status ? [status] : ['active', 'suspended'])})`,
+    `(status = any(${bind(status ? [status] : ['active', 'suspended'])}) or due_at <= ${bind(status === 'suspended' ? new Date() : null)})`,
     email !== undefined && `email_key = ${bind(fold(email))}`,
-    externalId !== undefined && `account ->> 'externalId' = ${bind(externalId)}`,
+    externalId !== undefined && `app_id = ${bind(externalId)}`,
     unclaimed !== undefined && `(not scim_claimed and status <> 'deleted') = ${bind(unclaimed)}`,
     groupId && `id in (select person_id from group_members where group_id = ${bind(groupId)})`,
     q &&

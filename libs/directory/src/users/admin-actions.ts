@@ -23,11 +23,15 @@ import { Database, RaceLost } from '#libs/database';
 import { emit } from '#libs/events';
 import { found } from '#libs/failures';
 import { failureOf } from '../failures.js';
+import { eventsOf } from '../store/change-events.js';
 import { Units, type Unit } from '../store/unit.js';
 import { Accounts } from './accounts.js';
 import { eraseTraces, lockMergedInto } from './erasure.js';
 import { newAccountOf, statedFields } from './person-input.js';
 import type { newUserSchema, overridesSchema, User } from './user-schemas.js';
+
+/** The user event that one of these causes names its actor, and leaves nothing more to say. */
+const SELF_EVIDENT = ['create', 'suspend', 'resume', 'delete', 'merge'];
 
 interface Target {
   unit: Unit;
@@ -51,7 +55,11 @@ export class AdminActions {
       const unit = this.units.begin(tx, actor);
       const read = await unit.enter(input.connectionId);
       const keys = lookupKeys(anchorOf(anchorValueOf(account, read.policy), unit.context(read)));
-      const { connection, known } = await unit.find(read, { keys, emails: [account.fields.email] });
+      const { connection, known } = await unit.find(read, {
+        keys,
+        emails: [account.fields.email],
+        appIds: [account.externalId],
+      });
       return this.conclude(
         unit,
         'create',
@@ -151,7 +159,8 @@ export class AdminActions {
       userId,
       data: { action, input },
     };
-    if (changes.length) emit(unit.tx, [event]);
+    const reported = SELF_EVIDENT.includes(action) && eventsOf(changes, unit.actor).length > 0;
+    if (changes.length && !reported) emit(unit.tx, [event]);
     return this.accounts.get(userId, unit.tx);
   }
 }

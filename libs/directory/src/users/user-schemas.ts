@@ -82,7 +82,7 @@ export const personInputSchema = z.strictObject({
   anchor: anchorInput
     .nullish()
     .describe('What the IdP will know them by. Unset: the email, where the anchor is a name.'),
-  externalId: text.nullish().describe("The application's own id."),
+  externalId: text.max(MAX_ANCHOR_LENGTH).nullish().describe("The application's own id."),
   ...eachField(text.nullish()),
   email: email.nullish(),
   custom: custom(text).optional(),

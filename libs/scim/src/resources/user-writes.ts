@@ -26,7 +26,7 @@ const SUMMARIES = {
   unchanged: 'Changed nothing.',
 };
 
-/** Applies operations to a stored user (PATCH), or to nothing (POST and PUT). */
+/** Applies operations to a stored user, or to nothing. */
 function toWrite(operations: Operation[], stored?: JsonObject): ScimUserWrite {
   const onActive = ({ attribute }: Operation): boolean => attribute.path === 'active';
   const document = { ...applyOperations(stored ?? {}, operations) };
@@ -84,7 +84,8 @@ export class UserWrites {
       id,
       (current) => {
         checkVersion(request, current);
-        return toWrite(operations, method === 'PATCH' ? current.document : undefined);
+        // What the write that claims an account leaves unsaid starts from what SCIM was shown.
+        return toWrite(operations, method === 'PATCH' || !current.claimed ? current.document : undefined);
       },
       actor,
     );
