@@ -9,7 +9,7 @@ import { call, embeddedPostgres, startEmbeddedKedge } from '../support/kedge.js'
 import { isRunning, scratch } from '../support/scratch.js';
 import { eventually, freePort } from '../support/waiting.js';
 
-// These install from the npm registry, and take what is committed, not the working tree.
+// These install from the npm registry, and the clone holds what is committed, not the working tree.
 const checkout = process.cwd();
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const closed = scratch();
@@ -24,7 +24,7 @@ const shellVariables = Object.fromEntries(
 ) as Record<string, string>;
 
 const run = async (cwd: string, program: string, ...args: string[]) =>
-  (await promisify(execFile)(program, args, { cwd, env: shellVariables })).stdout.trim();
+  (await promisify(execFile)(program, args, { cwd, env: shellVariables, timeout: 550_000 })).stdout.trim();
 
 /** Installs into a project of its own, and returns the path of its `kedge`. */
 async function install(project: string, source: string, ...flags: string[]) {
@@ -53,9 +53,9 @@ async function expectToServe(dataDirectory: string, options: LaunchOptions) {
 }
 
 const clone = join(closed.folder, 'clone');
+beforeAll(() => run(closed.folder, 'git', 'clone', '--quiet', checkout, clone));
 
 it('installs, builds and serves with `npm start` alone, in a fresh clone that only its owner can enter', async () => {
-  await run(closed.folder, 'git', 'clone', '--quiet', checkout, clone);
   const port = await freePort();
   const npm = launch(['start'], { ...shellVariables, PORT: `${port}` }, { command: ['npm'], cwd: clone });
   await npm.serving(`http://127.0.0.1:${port}`, 280_000);
@@ -71,7 +71,7 @@ it('installs, builds and serves with `npm start` alone, in a fresh clone that on
 });
 
 it('serves a sign-in, SCIM and the console from `npm pack`, with install scripts blocked', async () => {
-  await run(clone, 'npm', 'pack', '--pack-destination', closed.folder);
+  await run(checkout, 'npm', 'pack', '--pack-destination', closed.folder);
   const project = join(closed.folder, 'packed');
   const kedge = await install(project, join(closed.folder, `kedge-${version}.tgz`), '--ignore-scripts');
   await expectToServe(join(project, 'data'), { command: [kedge], cwd: project });

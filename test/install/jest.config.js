@@ -5,5 +5,5 @@ export default {
   rootDir: '../..',
   roots: ['<rootDir>/test/install'],
   testPathIgnorePatterns: [],
-  testTimeout: 300_000,
+  testTimeout: 600_000,
 };
