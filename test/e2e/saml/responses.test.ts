@@ -40,7 +40,7 @@ async function customer(saml: object = {}, idpSettings = {}) {
   async function expectRefusal(code: string, attempt: () => Promise<{ status: number; reference?: string }>) {
     const [rowsBefore, logBefore] = [await rows(), await acme.log()];
     const { status, reference } = await attempt();
-    expect([400, 403]).toContain(status);
+    expect(code === 'response_too_large' ? [413] : [400, 403]).toContain(status);
     expect(await acme.log()).toEqual([
       expect.objectContaining({ outcome: 'refused', code, reference }),
       ...logBefore,
