@@ -2,19 +2,16 @@ import pg from 'pg';
 import { createApplication } from '../support/application.js';
 import { expectAccessible, launchBrowser } from '../support/browser.js';
 import { runKedge } from '../support/command.js';
-import { createIdp } from '../support/idp.js';
 import { ADMIN_TOKEN, call, external, startKedge } from '../support/kedge.js';
-import { startReceiver } from '../support/receiver.js';
 import { scimUser } from '../support/scim.js';
 import { eventually } from '../support/waiting.js';
 import { createCustomer } from './customer.js';
 import { serveIdp } from './served-idp.js';
-import { button, copyable, link, sees, visit } from './visitor.js';
+import { button, confirm, copyable, link, sees, stat, utf16, visitorsOf } from './visitor.js';
 
 jest.setTimeout(240_000);
 
 let kedge, browser, app;
-let visitors = [];
 
 beforeAll(async () => {
   [kedge, browser] = await Promise.all([startKedge(), launchBrowser()]);
@@ -23,30 +20,7 @@ beforeAll(async () => {
 
 afterAll(() => Promise.all([browser?.close(), kedge?.stop()]));
 
-afterEach(async () => {
-  const faults = visitors.flatMap(({ problems, overreach }) => [...problems, ...overreach]);
-  await Promise.all(visitors.map(({ context }) => context.close()));
-  visitors = [];
-  expect(faults).toEqual([]);
-});
-
-async function enter(entry?: string) {
-  const visitor = await visit(browser, kedge, entry);
-  visitors.push(visitor);
-  return visitor;
-}
-
-const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
-const stat = (scope, name: string) =>
-  scope.getByRole('group', { name, exact: true }).locator('strong').first().innerText();
-
-/** Presses a button, then its dialog's, and waits until the dialog has gone. */
-async function confirm({ page, dialog }, opener: string | RegExp, submit = opener, fill = async () => {}) {
-  await button(page, opener).click();
-  await fill();
-  await button(dialog, submit).click();
-  await dialog.waitFor({ state: 'detached' });
-}
+const enter = visitorsOf(() => ({ browser, kedge }));
 
 describe('serving', () => {
   test('sends / to the console, whose every address is the page under a strict policy', async () => {
@@ -336,149 +310,18 @@ test('the portal guides one organization’s admin, and ends with its link', asy
   await sees(page, 'Where each value comes from');
   expect(await button(page, /Suspend|Override|Erase/).count()).toBe(0);
 
+  await portal.open(`/connections/${own.connection.id}/sso`);
+  await page.getByLabel('Always sign requests').check();
+  await button(page, 'Save options').click();
+  await sees(page, /^Saved$/);
+  expect(await page.getByLabel('ACS URL to keep').count()).toBe(0);
+
   await page.goto(`${kedge.url}/console/api-keys`);
   await sees(page, 'This page is not part of the portal');
   await page.goto(`${kedge.url}/console/connections/${other.connection.id}/ownership`);
-  await page.getByRole('alert').waitFor();
-  expect(await page.getByRole('radio').count()).toBe(0);
+  await sees(page, 'Nothing is at this address');
 
   await confirm(operator, 'Revoke: Pat in IT', 'Revoke');
   await link(menu, 'People').click();
   await page.getByLabel('Link or token').waitFor();
-});
-
-test('an admin finds a person, overrides a value, suspends and resumes', async () => {
-  const customer = await createCustomer(kedge, app);
-  await customer.signIn('Grace Hopper', { title: 'Commodore' });
-  await customer.push('Grace Hopper', { title: 'Rear Admiral' });
-  const visitor = await enter();
-  const { page, dialog } = visitor;
-  await link(page, 'People').click();
-  await page.getByLabel('Search by name, email or anchor').fill('hopper');
-  await page.waitForURL(/q=hopper/);
-  await link(page, 'Grace Hopper').click();
-
-  const title = page.getByRole('table', { name: 'Values by source' }).getByRole('row', { name: /^Title/ });
-  await title.getByRole('cell', { name: /Wins: ?Commodore/ }).waitFor();
-  await title.getByRole('cell', { name: 'Rear Admiral', exact: true }).waitFor();
-  await confirm(visitor, 'Override: Title', 'Override', () => dialog.getByRole('textbox').fill('Programmer'));
-  await title.getByRole('cell', { name: /Wins: ?Programmer/ }).waitFor();
-  await button(page, 'Undo override: Title').click();
-  await title.getByRole('cell', { name: /Wins: ?Commodore/ }).waitFor();
-
-  await confirm(visitor, 'Suspend');
-  const refused = await customer.signIn('Grace Hopper');
-  expect(refused.code).toBe('account_inactive');
-  await button(page, 'Resume').click();
-  await sees(page.getByRole('table', { name: 'History' }), 'Account reactivated');
-
-  await visitor.open(`/connections/${customer.connection.id}/sign-ins?reference=${refused.reference}`);
-  await button(page, customer.emailOf('Grace Hopper')).click();
-  await sees(dialog, 'Refused: account_inactive');
-});
-
-test('an import and a migration are tried before they run, and deleting takes the name', async () => {
-  const customer = await createCustomer(kedge, app);
-  const { connection, organization, emailOf } = customer;
-  const second = await kedge.ok('POST', `/organizations/${organization.id}/connections`, {
-    name: 'Entra',
-    saml: { metadataXml: (await createIdp()).metadata() },
-  });
-  const visitor = await enter();
-  const { page, dialog } = visitor;
-  const upload = (csv: string) =>
-    page
-      .locator('input[type=file]')
-      .setInputFiles({ name: 'people.csv', mimeType: 'text/csv', buffer: utf16(csv) });
-
-  await visitor.open(`/connections/${connection.id}/import`);
-  await upload(`Email;First name;id\r\n${emailOf('Zoe Ito')};Zoë;7\r\n;Nobody;8\r\n`);
-  expect([await stat(page, 'Would be created'), await stat(page, 'Left out')]).toEqual(['1', '1']);
-  expect(await customer.user('Zoe Ito')).toBeUndefined();
-  await expectAccessible(page);
-  await button(page, 'Import 1 person').click();
-  await link(page, 'See the people').waitFor();
-  const zoe = await customer.user('Zoe Ito');
-  expect(zoe).toMatchObject({ givenName: 'Zoë', externalId: '7' });
-
-  await link(page, 'Migration').click();
-  await page.getByRole('radio', { name: 'Another connection' }).check();
-  await page.getByLabel('Move the people to').selectOption('Entra');
-  await upload(`from,to\n${emailOf('Zoe Ito')},zito\n`);
-  await button(page, 'Try it as a dry run').click();
-  await sees(page.getByRole('table', { name: 'New anchors' }), 'zito');
-  await expectAccessible(page);
-  await confirm(visitor, 'Migrate', 'Migrate now');
-  await sees(page, 'The migration is done');
-  expect(await kedge.ok('GET', `/users/${zoe.id}`)).toMatchObject({
-    connectionId: second.id,
-    anchor: 'zito',
-  });
-
-  await link(page, 'Settings').click();
-  await confirm(visitor, 'Delete connection', 'Delete connection', async () => {
-    await dialog.getByRole('textbox').fill('Okt');
-    expect(await button(dialog, 'Delete connection').isDisabled()).toBe(true);
-    await dialog.getByRole('textbox').fill('Okta');
-  });
-  await page.waitForURL(`**/organizations/${organization.id}`);
-  expect((await kedge.api('GET', `/connections/${connection.id}`)).status).toBe(404);
-});
-
-test('a failed webhook delivery is explained, and sent again', async () => {
-  let status = 500;
-  const receiver = await startReceiver(() => status);
-  const { page, dialog, open } = await enter();
-  try {
-    await open('/webhooks');
-    await button(page, 'Add webhook').click();
-    await dialog.getByRole('textbox', { name: 'URL' }).fill(receiver.url);
-    await dialog.getByLabel('Send every type of event').uncheck();
-    await dialog.getByLabel('organization.created').check();
-    await button(dialog, 'Add').click();
-    expect(await copyable(dialog, 'Signing secret')).toMatch(/^whsec_/);
-    await button(dialog, 'Done').click();
-
-    await kedge.ok('POST', '/organizations', { name: 'Hooked' });
-    await link(page, receiver.url).click();
-    await sees(page.getByRole('row', { name: /Hooked/ }), '500');
-    status = 204;
-    await button(page, 'Send again: organization.created').click();
-    await sees(page.getByRole('row', { name: /Hooked/ }), 'Delivered');
-    expect(receiver.taken[0].event.type).toBe('organization.created');
-  } finally {
-    receiver.stop();
-  }
-});
-
-test('a read-only key can preview a change, and is offered no write', async () => {
-  const customer = await createCustomer(kedge, app);
-  const { claims } = await customer.signIn('Ada Byron');
-  const operator = await enter();
-  await operator.open('/api-keys');
-  await button(operator.page, 'Create key').click();
-  await operator.dialog.getByLabel('Name').fill('Auditor');
-  await operator.dialog.getByLabel('Read-only').check();
-  await button(operator.dialog, 'Create key').click();
-
-  const { page, dialog, open } = await enter(await copyable(operator.dialog, 'API key'));
-  const connection = `/connections/${customer.connection.id}`;
-  for (const path of [
-    '/api-keys',
-    '/apps',
-    `/people/${claims.sub}`,
-    `${connection}/settings`,
-    `${connection}/scim`,
-  ]) {
-    await open(path);
-    expect([
-      path,
-      await button(page, /^(Create|Revoke|Edit|Rotate|Delete|Suspend|Override|Save)/).count(),
-    ]).toEqual([path, 0]);
-  }
-  await open(`${connection}/ownership`);
-  await page.getByRole('radio', { name: 'SCIM' }).check();
-  await button(page, 'Preview changes').click();
-  await sees(dialog, 'The effect on 1 person');
-  expect(await button(dialog, /^Save/).count()).toBe(0);
 });

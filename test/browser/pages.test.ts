@@ -175,6 +175,16 @@ test('the portal opens every shared page, and none asks for what a portal may no
   }
 });
 
+test('these checks notice markup that does get in, and the policy keeps it from running', async () => {
+  const { page, problems } = operator;
+  await operator.open('/apps');
+  await page.evaluate((html) => document.querySelector('main').insertAdjacentHTML('beforeend', html), MARKUP);
+  await eventually(() => expect(problems.join()).toContain('CSP violation: script-src-attr'));
+  await expect(expectAccessible(page)).rejects.toThrow('image-alt');
+  await operator.open('/apps');
+  expect(problems.splice(0).join()).not.toContain('Dialog');
+});
+
 test('a keyboard skips to the content, and a phone reaches the menu', async () => {
   const { page } = operator;
   await operator.open('/people');

@@ -65,3 +65,38 @@ export async function visit(
 }
 
 export type Visitor = Awaited<ReturnType<typeof visit>>;
+
+export const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
+
+/** The count on a tile. */
+export const stat = (scope: Scope, name: string) =>
+  scope.getByRole('group', { name, exact: true }).locator('strong').first().innerText();
+
+/** Presses a button, then its dialog's, and waits until the dialog has gone. */
+export async function confirm(
+  { page, dialog }: Visitor,
+  opener: string | RegExp,
+  submit = opener,
+  fill: () => Promise<unknown> = async () => {},
+) {
+  await button(page, opener).click();
+  await fill();
+  await button(dialog, submit).click();
+  await dialog.waitFor({ state: 'detached' });
+}
+
+/** Gives each test of a file visitors of its own, and fails it if anything went wrong in their pages. */
+export function visitorsOf(running: () => { browser: Browser; kedge: Kedge }) {
+  const visitors: Visitor[] = [];
+  afterEach(async () => {
+    const leaving = visitors.splice(0);
+    const faults = leaving.flatMap(({ problems, overreach }) => [...problems, ...overreach]);
+    await Promise.all(leaving.map(({ context }) => context.close()));
+    expect(faults).toEqual([]);
+  });
+  return async (entry?: string) => {
+    const visitor = await visit(running().browser, running().kedge, entry);
+    visitors.push(visitor);
+    return visitor;
+  };
+}

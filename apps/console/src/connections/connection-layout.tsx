@@ -6,7 +6,7 @@ import { useRead } from '../api/reads';
 import type { Connection } from '../api/types';
 import { JobProgress } from '../ownership/job-progress';
 import { useSession } from '../session/session';
-import { Loaded } from '../ui/loaded';
+import { LoadedPage } from '../shell/loaded-page';
 import { PageHeader, Tabs } from '../ui/page';
 import { ConnectionStatus, Provider, useOrganizationCrumbs } from './summary';
 
@@ -62,6 +62,8 @@ function Frame({ connection }: { connection: Connection }): ReactNode {
 export default function ConnectionLayout(): ReactNode {
   const query = useRead('/connections/{id}', { path: { id: useParams().id! } });
   return (
-    <Loaded query={query}>{(connection) => <Frame key={connection.id} connection={connection} />}</Loaded>
+    <LoadedPage query={query}>
+      {(connection) => <Frame key={connection.id} connection={connection} />}
+    </LoadedPage>
   );
 }

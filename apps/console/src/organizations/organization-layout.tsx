@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Link, Outlet, useParams } from 'react-router';
 import { useRead } from '../api/reads';
 import { useSession } from '../session/session';
-import { Loaded } from '../ui/loaded';
+import { LoadedPage } from '../shell/loaded-page';
 import { PageHeader, Tabs } from '../ui/page';
 
 export default function OrganizationLayout(): ReactNode {
@@ -12,7 +12,7 @@ export default function OrganizationLayout(): ReactNode {
   const { isOperator } = useSession();
   const base = `/organizations/${id}`;
   return (
-    <Loaded query={useRead('/organizations/{id}', { path: { id } })}>
+    <LoadedPage query={useRead('/organizations/{id}', { path: { id } })}>
       {(organization) => (
         <>
           <PageHeader
@@ -45,6 +45,6 @@ export default function OrganizationLayout(): ReactNode {
           <Outlet context={organization} key={id} />
         </>
       )}
-    </Loaded>
+    </LoadedPage>
   );
 }

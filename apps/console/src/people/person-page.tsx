@@ -5,6 +5,7 @@ import type { Explanation, User } from '../api/types';
 import { Belonging } from '../connections/summary';
 import { EventTable } from '../events/event-table';
 import { useSession } from '../session/session';
+import { LoadedPage } from '../shell/loaded-page';
 import { Loaded } from '../ui/loaded';
 import { Notice } from '../ui/notice';
 import { PageHeader, Panel } from '../ui/page';
@@ -168,5 +169,5 @@ function Person({ user }: { user: User }): ReactNode {
 
 export default function PersonPage(): ReactNode {
   const query = useRead('/users/{id}', { path: { id: useParams().id! } });
-  return <Loaded query={query}>{(user) => <Person key={user.id} user={user} />}</Loaded>;
+  return <LoadedPage query={query}>{(user) => <Person key={user.id} user={user} />}</LoadedPage>;
 }

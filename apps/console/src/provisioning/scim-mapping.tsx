@@ -64,7 +64,7 @@ export function ScimMapping({ connection }: { connection: Connection }): ReactNo
             <TextInput
               className="mono"
               size="xs"
-              miw="14rem"
+
               aria-label={`SCIM path of ${fieldLabel(name)}`}
               placeholder="Standard"
               value={paths[name] ?? ''}

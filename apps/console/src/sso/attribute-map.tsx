@@ -56,7 +56,7 @@ export function AttributeMap({
             <Suggest
               className="mono"
               size="xs"
-              miw="14rem"
+
               disabled={readOnly}
               aria-label={`Attribute for ${fieldLabel(name)}`}
               options={[...arrived.keys()]}

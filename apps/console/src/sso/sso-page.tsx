@@ -2,6 +2,7 @@ import { Checkbox, TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { Schemas } from '../api/types';
 import { patchConnection, useConnection } from '../connections/use-connection';
+import { useSession } from '../session/session';
 import { SaveForm, type Fields } from '../ui/form';
 import { Panel } from '../ui/page';
 import { Code, Facts } from '../ui/values';
@@ -12,10 +13,12 @@ import { OurValues } from './our-values';
 import { DryRunReport, TestButton, useTestSignIn } from './test-sign-in';
 
 function SamlOptions({ id, saml }: { id: string; saml: Schemas['SamlSettings'] }): ReactNode {
+  const { isOperator } = useSession();
+
   function save(form: Fields): ReturnType<typeof patchConnection> {
     // An untouched value is not sent, lest it become an override that outlives a change of Kedge's URL.
     const override = (name: 'spEntityId' | 'acsUrl'): string | null | undefined =>
-      form.text(name) === saml[name] ? undefined : form.optional(name);
+      !isOperator || form.text(name) === saml[name] ? undefined : form.optional(name);
     return patchConnection(id, {
       saml: {
         allowIdpInitiated: form.flag('allowIdpInitiated'),
@@ -47,23 +50,25 @@ function SamlOptions({ id, saml }: { id: string; saml: Schemas['SamlSettings'] }
           label="Accept SHA-1 signatures"
           description="They are weak. Prefer to choose SHA-256 at the IdP."
         />
-        <details>
-          <summary>Keep the values of a previous service provider</summary>
-          <div className="fields" key={saml.spEntityId + saml.acsUrl}>
-            <TextInput
-              name="spEntityId"
-              label="Entity ID to keep"
-              description="Blank restores Kedge’s own."
-              defaultValue={saml.spEntityId}
-            />
-            <TextInput
-              name="acsUrl"
-              label="ACS URL to keep"
-              description="Requests to it must reach Kedge."
-              defaultValue={saml.acsUrl}
-            />
-          </div>
-        </details>
+        {isOperator && (
+          <details>
+            <summary>Keep the values of a previous service provider</summary>
+            <div className="fields" key={saml.spEntityId + saml.acsUrl}>
+              <TextInput
+                name="spEntityId"
+                label="Entity ID to keep"
+                description="Blank restores Kedge’s own."
+                defaultValue={saml.spEntityId}
+              />
+              <TextInput
+                name="acsUrl"
+                label="ACS URL to keep"
+                description="Requests to it must reach Kedge."
+                defaultValue={saml.acsUrl}
+              />
+            </div>
+          </details>
+        )}
       </SaveForm>
     </Panel>
   );

@@ -1,7 +1,6 @@
 import { createTheme, type CSSVariablesResolver } from '@mantine/core';
 
 const closeButtonProps = { 'aria-label': 'Close' };
-const overlayProps = { backgroundOpacity: 0.5, color: '#06141d' };
 
 export const theme = createTheme({
   primaryColor: 'sea',
@@ -20,8 +19,8 @@ export const theme = createTheme({
   cursorType: 'pointer',
   respectReducedMotion: true,
   components: {
-    Modal: { defaultProps: { closeButtonProps, overlayProps, radius: 'lg', padding: 'lg' } },
-    Drawer: { defaultProps: { closeButtonProps, overlayProps, padding: 'lg' } },
+    Modal: { defaultProps: { closeButtonProps, radius: 'lg', padding: 'lg' } },
+    Drawer: { defaultProps: { closeButtonProps, padding: 'lg' } },
     Notification: { defaultProps: { closeButtonProps, withBorder: true } },
   },
 });

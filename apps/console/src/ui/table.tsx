@@ -31,8 +31,8 @@ export function Table<Row>({ label, rows, columns }: TableProps<Row> & { rows: r
           {rows.map((row, index) => (
             <tr key={keyOf(row, index)}>
               {shown.map(({ heading, cell }) => (
-                <td key={heading}>
-                  {heading === 'Actions' ? <div className="cluster end">{cell(row)}</div> : cell(row)}
+                <td key={heading} data-heading={heading === 'Actions' ? undefined : heading}>
+                  <div className={heading === 'Actions' ? 'cluster end' : undefined}>{cell(row)}</div>
                 </td>
               ))}
             </tr>

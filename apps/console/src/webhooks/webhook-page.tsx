@@ -4,8 +4,8 @@ import { api, at } from '../api/client';
 import { useRead } from '../api/reads';
 import type { Schemas } from '../api/types';
 import { RotateSecret } from '../keys/rotate-secret';
+import { LoadedPage } from '../shell/loaded-page';
 import { Action, QuickAction } from '../ui/action';
-import { Loaded } from '../ui/loaded';
 import { Notice } from '../ui/notice';
 import { PageHeader, Panel } from '../ui/page';
 import { Code, Facts, Time } from '../ui/values';
@@ -75,5 +75,5 @@ function Webhook({ webhook }: { webhook: Schemas['Webhook'] }): ReactNode {
 
 export default function WebhookPage(): ReactNode {
   const query = useRead('/webhooks/{id}', { path: { id: useParams().id! } }, { refetchInterval: 10_000 });
-  return <Loaded query={query}>{(webhook) => <Webhook webhook={webhook} />}</Loaded>;
+  return <LoadedPage query={query}>{(webhook) => <Webhook webhook={webhook} />}</LoadedPage>;
 }

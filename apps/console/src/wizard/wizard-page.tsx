@@ -5,9 +5,9 @@ import { Link, Navigate, useLocation, useNavigate, useParams } from 'react-route
 import { useRead } from '../api/reads';
 import type { Connection } from '../api/types';
 import { Provider, useOrganizationCrumbs } from '../connections/summary';
+import { LoadedPage } from '../shell/loaded-page';
 import { useTestSignIn } from '../sso/test-sign-in';
 import { SAVED } from '../ui/leave-guard';
-import { Loaded } from '../ui/loaded';
 import { PageHeader } from '../ui/page';
 import { MatchStep, ScimStep } from './scim-steps';
 import { AnchorStep, AttributesStep, IdpStep, TestStep, ValuesStep } from './sign-in-steps';
@@ -103,5 +103,5 @@ function Wizard({ connection }: { connection: Connection }): ReactNode {
 
 export default function WizardPage(): ReactNode {
   const query = useRead('/connections/{id}', { path: { id: useParams().id! } });
-  return <Loaded query={query}>{(connection) => <Wizard connection={connection} />}</Loaded>;
+  return <LoadedPage query={query}>{(connection) => <Wizard connection={connection} />}</LoadedPage>;
 }
