@@ -64,7 +64,7 @@ export function FieldOwners({
               {(fields[name] ?? usual) !== usual && <Tag tone="accent">Exception</Tag>}
             </div>
           ),
-          'Required at a first sign-in': (name) =>
+          'Required when a sign-in creates the account': (name) =>
             name !== 'groups' && (
               <Checkbox
                 size="xs"

@@ -94,7 +94,7 @@ export default function MigrationPage(): ReactNode {
     <>
       <Panel
         title="Move people to a new anchor or IdP"
-        description="Every account keeps its id, so your application notices nothing. Leavers move too, and stay locked out."
+        description="Every account keeps its id, and so all that your application holds for it. Leavers move too, and stay locked out."
       >
         {readOnly && <Notice tone="quiet">A read-only key cannot migrate.</Notice>}
         <Writable>

@@ -32,7 +32,7 @@ export function MigrationReport({ report }: { report: Schemas['MigrationReport']
       <div className="stats">
         <Stat label="Records" value={report.records} />
         <Stat label="With a new anchor" value={migrated.count} tone="good" />
-        <Stat label="Without one" value={report.unmapped.count} tone="warn" />
+        <Stat label="Without one" value={report.unmapped.count + report.sidesDisagree.count} tone="warn" />
         <Stat label="Collisions" value={collisions.count} tone="bad" />
       </div>
       {collisions.count > 0 && (
