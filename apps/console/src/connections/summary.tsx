@@ -36,7 +36,7 @@ export function OrganizationName({ id }: { id: string }): ReactNode {
   return isError ? 'A deleted organization' : data?.name;
 }
 
-export function ConnectionLink({ id }: { id: string }): ReactNode {
+function ConnectionLink({ id }: { id: string }): ReactNode {
   const { data } = useRead('/connections/{id}', { path: { id } }, SELDOM_CHANGES);
   return (
     data && (

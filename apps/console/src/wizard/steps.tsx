@@ -3,7 +3,7 @@ import { Link, useLocation } from 'react-router';
 import type { Connection } from '../api/types';
 import { StepMark } from '../ui/tag';
 
-export const STEPS = {
+const STEPS = {
   provider: 'Choose the IdP',
   values: 'Copy our values',
   idp: 'Add its details',

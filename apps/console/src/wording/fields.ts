@@ -37,7 +37,7 @@ const LABELS = new Map(
   }),
 );
 
-export const PROFILE_FIELDS = Object.keys(PROFILE) as ProfileField[];
+const PROFILE_FIELDS = Object.keys(PROFILE) as ProfileField[];
 
 /** Those that nearly every IdP sends. Tables show the others on request. */
 export const COMMON_FIELDS: string[] = [
