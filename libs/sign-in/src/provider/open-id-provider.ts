@@ -11,6 +11,7 @@ import { noticePage } from '../pages/notice.js';
 import type { LiveSession } from '../sessions/sessions.js';
 import { Adapters } from './adapters.js';
 import { accessClaims } from './claims.js';
+import { withAsyncHooks } from './async-hooks.js';
 import { createProvider } from './create-provider.js';
 import { exchangeOf, type Authorization, type Exchange } from './exchange.js';
 import { PATHS } from './paths.js';
@@ -123,7 +124,7 @@ export class OpenIdProvider {
       socket: {},
       exchange,
     }) as Call;
-    await handle(request, new ServerResponse(request));
+    await withAsyncHooks(() => handle(request, new ServerResponse(request)));
     if (exchange.fault || !request.answer) throw exchange.fault;
     return request.answer;
   }
