@@ -19,7 +19,7 @@ afterAll(async () => {
 
 const KINDS = {
   'select status from people': ['active', 'deleted', 'staged', 'suspended'],
-  "select jsonb_array_elements_text(account -> 'holds') from people": [
+  "select json_array_elements_text(account -> 'holds') from people": [
     'admin',
     'dormant',
     'review',

@@ -1,7 +1,7 @@
 import { domainToASCII } from 'node:url';
 import { resolveEmail } from './email-change.js';
 import { fieldNamesOf, resolveField } from './field-owners.js';
-import { isCustomField, type Fields, type ProfileField } from './fields.js';
+import { isCustomField, PROFILE_FIELDS, type Fields, type ProfileField } from './fields.js';
 import { fold } from './keys.js';
 import { statusOf, type Hold, type Origin, type Person, type Status } from './person.js';
 import type { Policy, Rules } from './policy.js';
@@ -21,11 +21,16 @@ export interface Profile extends Record<ProfileField, string | null> {
   lastSignInAt: string | null;
 }
 
+const NO_FIELDS = Object.fromEntries(PROFILE_FIELDS.map((name) => [name, null])) as Record<
+  ProfileField,
+  string | null
+>;
+
 const isVerified = (email: string | null, { verifiedDomains }: Rules): boolean =>
   email !== null && verifiedDomains.includes(domainToASCII(email.slice(email.lastIndexOf('@') + 1)));
 
 export function profileOf(person: Person, rules: Rules): Profile {
-  const fields = {} as Record<ProfileField, string | null>;
+  const fields = { ...NO_FIELDS };
   const custom: Record<string, string> = {};
   for (const name of fieldNamesOf(person)) {
     const { value } = resolveField(name, person, rules.policy);

@@ -3,9 +3,13 @@ import type { Pool, PoolClient } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
 import { openDataSource, poolOf } from './data-source.js';
 import { isRace } from './errors.js';
+import { OwnTransaction } from './own-transaction.js';
 import { PoolShare } from './pool-share.js';
+import { isMergeable } from './sharing/merging.js';
+import { SharedReads } from './sharing/shared-reads.js';
+import { WriteBatches } from './sharing/write-batches.js';
 import { queryConfig, replyTimeoutMs, type Queryable, type Sql } from './sql.js';
-import { Transaction } from './transaction.js';
+import type { Transaction } from './transaction.js';
 
 const ATTEMPTS = 6;
 
@@ -17,7 +21,9 @@ export interface DatabaseOptions {
 
 export class Database implements Queryable {
   readonly share: PoolShare;
+  readonly batches = new WriteBatches(this);
   private readonly pool: Pool;
+  private readonly reads = new SharedReads((sql, values) => this.run(sql, values));
 
   private constructor(
     readonly dataSource: DataSource,
@@ -50,17 +56,17 @@ export class Database implements Queryable {
   }
 
   /** One statement, committed by itself. Never call this inside `transaction`: the pool could run dry. */
-  async query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    return (await this.pool.query(queryConfig(sql, values))).rows as Row[];
+  query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
+    return isMergeable(sql) ? this.reads.read(sql, values) : this.run(sql, values);
   }
 
   /** Commits what `work` did, or nothing if it throws. The loser of a race runs again, so `work` must be repeatable. */
-  async transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+  async transaction<T>(work: (tx: Transaction) => Promise<T>, attempts = ATTEMPTS): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.attempt(work);
       } catch (error) {
-        if (attempt === ATTEMPTS || !isRace(error)) throw error;
+        if (attempt === attempts || !isRace(error)) throw error;
         await pause(Math.random() * 5 * attempt ** 2);
       }
     }
@@ -70,9 +76,13 @@ export class Database implements Queryable {
     await this.dataSource.destroy();
   }
 
+  private async run<Row>(sql: Sql, values?: unknown[]): Promise<Row[]> {
+    return (await this.pool.query(queryConfig(sql, values))).rows as Row[];
+  }
+
   private async attempt<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner();
-    const tx = new Transaction(runner, (await runner.connect()) as PoolClient);
+    const tx = new OwnTransaction(runner, (await runner.connect()) as PoolClient);
     try {
       const result = await work(tx);
       await tx.commit();

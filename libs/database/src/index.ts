@@ -11,3 +11,4 @@ export { isOutage, isRace, isUniqueViolation, RaceLost } from './errors.js';
 export { migrate, requireCurrentSchema } from './schema.js';
 export { prepared, type Prepared, type Queryable, type Sql } from './sql.js';
 export type { Transaction } from './transaction.js';
+export { JsonRows, mergeable } from './sharing/merging.js';

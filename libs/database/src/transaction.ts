@@ -1,118 +1,29 @@
 import { hash } from 'node:crypto';
-import type { Socket } from 'node:net';
-import type { PoolClient, QueryResult } from 'pg';
-import type { EntityManager, QueryRunner } from 'typeorm';
-import { log } from '#libs/telemetry';
-import { codeOf } from './errors.js';
-import { prepared, queryConfig, replyTimeoutMs, type Queryable, type Sql } from './sql.js';
+import { mergeable } from './sharing/merging.js';
+import type { Queryable, Sql } from './sql.js';
 
-const LOCK = prepared('select count(pg_advisory_xact_lock(key)) from unnest($1::bigint[]) key');
-const LOCK_SHARED = prepared('select count(pg_advisory_xact_lock_shared(key)) from unnest($1::bigint[]) key');
-const IN_FAILED_TRANSACTION = '25P02';
+export type LockMode = 'exclusive' | 'shared';
+
+/** What a write may do inside its transaction. A failed statement fails it all, even if the error is caught. */
+export interface Transaction extends Queryable {
+  /** Runs a statement, in order, without waiting for it. If it fails, the next query or the commit throws. */
+  send(sql: Sql, values?: unknown[]): void;
+  /** Holds the named locks until the transaction ends. Statements issued after this call run under them. */
+  lock(names: string[], mode?: LockMode): void;
+  /** Names the rows that this write has locked, so that no other write that shares the transaction uses them. */
+  claim(ids: string[]): void;
+  /** Lifts the time limit on later `query` and `send` calls, for work that is slow by nature. */
+  allowSeconds(seconds: number): void;
+  afterCommit(action: () => void): void;
+}
+
+const inOrder = (lock: string): Sql =>
+  mergeable(`select count(${lock}(key)) from (select distinct unnest($1::bigint[]) as key order by 1) keys`);
+
+const LOCK = { exclusive: inOrder('pg_advisory_xact_lock'), shared: inOrder('pg_advisory_xact_lock_shared') };
 
 const lockKey = (name: string): string => hash('sha1', name, 'buffer').readBigInt64BE().toString();
 
-/**
- * One READ COMMITTED transaction. Statements are pipelined: those issued in the same tick leave in one
- * packet, so `send` and `lock` cost no round trip of their own. A failed statement fails it all, even if
- * the caller catches the error.
- */
-export class Transaction implements Queryable {
-  private firstError: Error | undefined;
-  private corked = false;
-  private finished = false;
-  private replyTimeout: number | undefined;
-  private readonly socket: Socket;
-  private readonly whenCommitted: (() => void)[] = [];
-
-  constructor(
-    private readonly runner: QueryRunner,
-    private readonly client: PoolClient,
-  ) {
-    this.socket = (client as unknown as { connection: { stream: Socket } }).connection.stream;
-    // Otherwise TypeORM's `save` would begin and commit a transaction of its own.
-    Object.assign(runner, { isTransactionActive: true, transactionDepth: 1 });
-    this.send('begin isolation level read committed');
-  }
-
-  get manager(): EntityManager {
-    return this.runner.manager;
-  }
-
-  query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    return new Promise((resolve, reject) =>
-      this.issue(sql, values, (result) => (result ? resolve(result.rows as Row[]) : reject(this.firstError))),
-    );
-  }
-
-  /** Runs a statement, in order, without waiting for it. If it fails, the next query or the commit throws. */
-  send(sql: Sql, values?: unknown[]): void {
-    this.issue(sql, values);
-  }
-
-  /** Holds the named locks until the transaction ends. Statements issued after this call run under them. */
-  lock(names: string[], mode: 'exclusive' | 'shared' = 'exclusive'): void {
-    if (names.length) this.send(mode === 'shared' ? LOCK_SHARED : LOCK, [names.map(lockKey).sort()]);
-  }
-
-  /** Lifts the time limit on this transaction's later `query` and `send` calls, for work that is slow by nature. */
-  allowSeconds(seconds: number): void {
-    this.replyTimeout = replyTimeoutMs(seconds);
-    this.send(`select set_config('statement_timeout', $1, true)`, [`${seconds}s`]);
-  }
-
-  afterCommit(action: () => void): void {
-    this.whenCommitted.push(action);
-  }
-
-  async commit(): Promise<void> {
-    if (this.firstError) throw this.firstError;
-    const result = await this.end('commit');
-    if (result?.command !== 'COMMIT') throw this.firstError ?? new Error('The transaction was aborted.');
-    for (const action of this.whenCommitted) {
-      try {
-        action();
-      } catch (err) {
-        // The write stands, so its caller must not be told that it failed.
-        log.error({ err }, 'An action failed after its transaction had committed');
-      }
-    }
-  }
-
-  /** Undoes the transaction, and returns the error that explains its failure best. */
-  async rollback(error: unknown): Promise<unknown> {
-    if (!this.finished) await this.end('rollback');
-    // After pg fails to encode a value, its list of this connection's prepared statements is wrong.
-    if (this.firstError && !('severity' in this.firstError)) await this.client.end();
-    return codeOf(error) === IN_FAILED_TRANSACTION ? (this.firstError ?? error) : error;
-  }
-
-  private end(command: 'commit' | 'rollback'): Promise<QueryResult | undefined> {
-    return new Promise((resolve) => {
-      this.issue(command, undefined, resolve);
-      this.finished = true;
-    });
-  }
-
-  /** By callback, not promise: a value that cannot be encoded must be on record before `commit` can run. */
-  private issue(sql: Sql, values?: unknown[], done?: (result: QueryResult | undefined) => void): void {
-    if (this.finished) throw new Error('The transaction has ended.');
-    this.batchThisTick();
-    const config = { ...queryConfig(sql, values), query_timeout: this.replyTimeout };
-    this.client.query(config, (error, result) => {
-      // Later statements only report that the transaction is aborted; the first error says why.
-      if (error) this.firstError ??= error;
-      done?.(error ? undefined : result);
-    });
-  }
-
-  private batchThisTick(): void {
-    if (this.corked) return;
-    this.corked = true;
-    this.socket.cork();
-    process.nextTick(() => {
-      this.corked = false;
-      this.socket.uncork();
-    });
-  }
+export function sendLocks(tx: Pick<Transaction, 'send'>, names: string[], mode: LockMode): void {
+  if (names.length) tx.send(LOCK[mode], [names.map(lockKey)]);
 }

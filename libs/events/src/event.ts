@@ -34,7 +34,7 @@ export const EVENT_TYPES = [
   'credential.created',
   'credential.revoked',
   'key.rotated',
-  // An admin's action on a record, also one that leaves the account as it was.
+  // An admin's action that no user event fully reports, such as a relink or an import.
   'admin.action',
 ] as const;
 

@@ -1,26 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
-import { newId, prepared, type Transaction } from '#libs/database';
+import { JsonRows, mergeable, newId, type Transaction } from '#libs/database';
 import type { Changes, NewEvent } from './event.js';
 
-const APPEND = prepared(`
+const APPEND = mergeable(`
   insert into events (id, organization_id, connection_id, user_id, type, at, actor, data)
-  select id, "organizationId", "connectionId", "userId", type, $2, actor, data
+  select id, "organizationId", "connectionId", "userId", type, at, actor, data
   from json_to_recordset($1)
-    as e(id uuid, "organizationId" uuid, "connectionId" uuid, "userId" uuid, type text, actor jsonb, data jsonb)`);
+    as e(id uuid, "organizationId" uuid, "connectionId" uuid, "userId" uuid, type text, at timestamptz, actor json, data json)`);
 
 /** Writes events in the transaction of the change that they report, so that both happen or neither. */
-export function emit(tx: Transaction, events: NewEvent[], at: Date = new Date()): void {
-  if (events.length)
-    tx.send(APPEND, [JSON.stringify(events.map((event) => ({ ...event, id: newId() }))), at]);
+export function emit(tx: Transaction, events: NewEvent[]): void {
+  const at = new Date().toISOString();
+  if (events.length) tx.send(APPEND, [new JsonRows(events.map((event) => ({ ...event, id: newId(), at })))]);
 }
 
 /** The top-level fields that differ. Empty means that the write changed nothing, and emits nothing. */
 export function changesBetween(before: object, after: object): Changes {
   const [old, next] = [before, after] as [Record<string, unknown>, Record<string, unknown>];
   const changes: Changes = {};
-  for (const key of new Set([...Object.keys(old), ...Object.keys(next)])) {
-    const [from, to] = [old[key] ?? null, next[key] ?? null];
+  const compare = (key: string): void => {
+    const from = old[key] ?? null;
+    const to = next[key] ?? null;
     if (from !== to && !isDeepStrictEqual(from, to)) changes[key] = { from, to };
-  }
+  };
+  for (const key in old) compare(key);
+  for (const key in next) if (!(key in old)) compare(key);
   return changes;
 }

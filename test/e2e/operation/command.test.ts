@@ -57,7 +57,8 @@ describe('a start is refused with one line', () => {
   });
 
   it('for a database that does not exist, without its password', async () => {
-    const url = new URL(`${database.url}_missing`);
+    const url = new URL(database.url);
+    url.pathname += '_missing';
     url.password ||= 'hunter2';
     const result = await serve(external(url.href));
     expect(result).toEqual(refusal(/does not exist.*Check DATABASE_URL/));

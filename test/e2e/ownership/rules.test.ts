@@ -164,6 +164,33 @@ describe('writers that race', () => {
     ]);
   });
 
+  it('each get their own answer in a flood that shares transactions', async () => {
+    const acme = await owned('scim', { groupRoles: { admins: 'admin' } });
+    const names = Array.from({ length: 40 }, (_, at) => `flood${at}@acme.test`);
+    const creates = await Promise.all(
+      [...names, names[0]!, ''].map((name) => acme.scim.post('/Users', scimUser(name))),
+    );
+    expect(creates.map(({ status }) => status).sort()).toEqual([...Array(40).fill(201), 400, 409]);
+    const found = await Promise.all(
+      [...names, 'nobody'].map((name) => acme.scim.find('/Users', `userName eq "${name}"`)),
+    );
+    expect(found.map((users) => users.map(({ userName }) => userName))).toEqual([
+      ...names.map((name) => [name]),
+      [],
+    ]);
+
+    const [ids, group] = [found.flat().map(({ id }) => id), await acme.scim.createGroup('Admins')];
+    const join = (value: string) =>
+      acme.scim.patch(`/Groups/${group.id}`, [{ op: 'add', path: 'members', value: [{ value }] }]);
+    await Promise.all(ids.map((id, at) => (at % 2 ? join(id) : acme.scim.setActive(id, false))));
+    for (const [at, id] of ids.entries()) {
+      expect(await acme.user(id)).toMatchObject(
+        at % 2 ? { role: 'admin', status: 'active' } : { role: 'member', status: 'suspended' },
+      );
+    }
+    expect(await acme.events('type=user.suspended,group.member_added')).toHaveLength(40);
+  });
+
   it('make one account of one email under several anchors', async () => {
     const acme = await owned('jit');
     const outcomes = await Promise.all(

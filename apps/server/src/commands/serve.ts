@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { migrate, Scheduler } from '#libs/database';
 import { publicUrlOf, Settings, type Environment } from '#libs/settings';
 import { log } from '#libs/telemetry';
@@ -11,6 +12,8 @@ export async function run(env: Environment): Promise<void> {
   requireCredentials(env, ['KEDGE_ADMIN_TOKEN', 'KEDGE_SECRET_KEY']);
   await checkAddress(env);
   logStrayErrors();
+  // On a machine with memory to spare, V8 would let garbage grow to four times what is in use.
+  setFlagsFromString('--heap-growing-percent=50');
   const stop = stopRequested(env.KEDGE_DRAIN_SECONDS);
 
   await withStore(env, 'own', async (store) => {

@@ -11,8 +11,9 @@ export const directory = sqlMigration(
     writes integer not null,
     version integer not null,
     -- The statements and stored facts that the arbiter reads, and the account that it last made of them.
-    facts jsonb not null,
-    account jsonb not null,
+    -- Both leave out the keys that have their blank value.
+    facts json not null,
+    account json not null,
     status text not null,
     email_key text,
     app_id text collate "C",
@@ -31,7 +32,7 @@ export const directory = sqlMigration(
     deleted_document jsonb,
     created_at timestamptz not null,
     updated_at timestamptz not null
-  ) with (fillfactor = 85);
+  ) with (fillfactor = 70, toast_tuple_target = 4080);
   create index people_by_connection on people (connection_id, id);
   create index people_by_email on people (email_key, organization_id) where email_key is not null;
   create index people_by_app_id on people (app_id, organization_id) where app_id is not null;

@@ -13,8 +13,8 @@ export const events = sqlMigration(
     user_id uuid,
     type text not null,
     at timestamptz not null,
-    actor jsonb not null,
-    data jsonb not null
+    actor json not null,
+    data json not null
   ) with (autovacuum_vacuum_scale_factor = 0.05);
   -- A writer pays for this index alone. The others are filled in batches, when positions are given.
   create index events_unplaced on events (sequence) where position is null;

@@ -18,8 +18,8 @@ export async function closeIfObsolete(work: Work, rows: ReviewRow[]): Promise<vo
   for (const row of rows) {
     const [connection, ...records] = await Promise.all([
       work.enter(row.connection_id),
-      readRecords(work.tx, BY_IDS.plain, [row.organization_id, idsIn(row)]),
-      readRecords(work.tx, BY_KEYS.plain, [row.connection_id, [`anchor:${row.anchor_key}`], null]),
+      readRecords(work.tx, BY_IDS, [row.organization_id, idsIn(row)]),
+      readRecords(work.tx, BY_KEYS, [row.connection_id, [`anchor:${row.anchor_key}`]]),
     ]);
     const people = records
       .flat()

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Actor } from '#libs/api';
 import { fold, isLive, joinGroup, leaveGroup } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
-import { isId, newId, prepared, type Transaction } from '#libs/database';
+import { isId, mergeable, newId, type Transaction } from '#libs/database';
 import { changesBetween, emit, type Changes, type EventType } from '#libs/events';
 import { Recomputations } from '../policy/recomputations.js';
 import { BATCH_SIZE } from '../store/records.js';
@@ -17,7 +17,7 @@ import type {
 } from './contract.js';
 import { planMembers } from './member-plan.js';
 
-const READ = prepared(`
+const READ = mergeable(`
   select id, display_name as "displayName", external_id as "externalId", scim_document as document, version,
     created_at as "createdAt", updated_at as "updatedAt"
   from groups where id = $1 and connection_id = $2`);

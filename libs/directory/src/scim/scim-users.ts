@@ -4,7 +4,6 @@ import {
   anchorOf,
   decideScim,
   deleted,
-  fold,
   isClaimed,
   isLive,
   lookupKeys,
@@ -15,7 +14,7 @@ import {
 import type { Connection } from '#libs/connections';
 import { isId, type Transaction } from '#libs/database';
 import { changesBetween } from '#libs/events';
-import { BY_KEYS, type StoredRecord } from '../store/records.js';
+import { BY_KEYS, userNameKey, type StoredRecord } from '../store/records.js';
 import { Units, type Unit } from '../store/unit.js';
 import type { ScimDocument, ScimUser, ScimUserOutcome, ScimUserWrite } from './contract.js';
 
@@ -129,8 +128,7 @@ export class ScimUsers {
     if (sameNames) return [];
     const named = await unit.lock(BY_KEYS, [
       connection.id,
-      this.keysOf(unit, connection, statement),
-      fold(statement.userName),
+      [...this.keysOf(unit, connection, statement), userNameKey(statement.userName)],
     ]);
     return named.filter(({ id }) => id !== person.id);
   }

@@ -1,7 +1,8 @@
-import type { Membership, Person } from '#libs/arbiter';
-import { prepared, type Prepared, type Queryable, type Sql } from '#libs/database';
+import { fold, type Membership, type Person } from '#libs/arbiter';
+import { mergeable, prepared, type Prepared, type Queryable } from '#libs/database';
 import type { Account } from '../account.js';
 import type { ScimDocument } from '../scim/contract.js';
+import { unpackAccount, unpackFacts } from './packing.js';
 
 /** A row of `people`, as it was saved. */
 export interface StoredRecord {
@@ -17,8 +18,9 @@ export interface StoredRecord {
   updatedAt: Date;
 }
 
-export interface RecordRow extends Omit<StoredRecord, 'person'> {
-  facts: Omit<Person, 'memberships'>;
+export interface RecordRow extends Omit<StoredRecord, 'person' | 'account'> {
+  facts: object;
+  account: object;
   memberships: Membership[] | null;
 }
 
@@ -32,8 +34,8 @@ export const RECORD_COLUMNS = `
 export function toRecord(row: RecordRow): StoredRecord {
   const { facts, memberships, account, document, writes, version, dueAt, createdAt, updatedAt } = row;
   return {
-    person: { ...facts, memberships: memberships ?? [] },
-    account,
+    person: unpackFacts(facts, memberships ?? []),
+    account: unpackAccount(account),
     document,
     writes,
     version,
@@ -49,50 +51,77 @@ export interface Selection {
   locking: Prepared;
 }
 
-const selection = (clauses: string): Selection => ({
-  plain: prepared(`select ${RECORD_COLUMNS} from people p where ${clauses}`),
-  locking: prepared(`
-    select ${RECORD_COLUMNS}, p.writes = (select s.writes from people s where s.id = p.id) as whole
-    from people p where ${clauses} for update of p`),
-});
+/** With `wanted`, calls are merged. Each row then says which of the values in the list $2 it was chosen for. */
+function selection(clauses: string, wanted?: string): Selection {
+  const [statement, columns] = wanted
+    ? [mergeable, `${RECORD_COLUMNS}, p.id, ${wanted} as wanted`]
+    : [prepared, RECORD_COLUMNS];
+  return {
+    plain: statement(`select ${columns} from ${clauses}`),
+    locking: statement(`
+      select ${columns}, p.writes = (select s.writes from people s where s.id = p.id) as whole
+      from ${clauses} for update of p`),
+  };
+}
 
 /*
  * These run on every write, with plans that may have been made while the tables were empty. So each is written
  * to have one good plan. A list goes through a subquery, as PostgreSQL would otherwise plan anew for each length.
  */
 
+/** `ids` is the SQL for the ids of the records that one value, `wanted`, names. */
+const byEach = (ids: string): Selection =>
+  selection(
+    `(select named.id, wanted from (select distinct unnest((select $2::text[])) as wanted) w, lateral (${ids}) named order by 1 offset 0) n,
+     lateral (select * from people where id = n.id offset 0) p`,
+    'n.wanted',
+  );
+
 /** $1: organization, $2: ids. */
 export const BY_IDS = selection(
-  'p.id = any((select $2::uuid[])::uuid[]) and p.organization_id = $1 order by p.id',
+  'people p where p.id = any((select $2::uuid[])::uuid[]) and p.organization_id = $1 order by p.id',
+  'p.id',
 );
 
-/** $1: connection, $2: anchor and pin keys, $3: a folded userName. */
-export const BY_KEYS = selection(`
-  p.id = any(array(
-    select (select person_id from anchors where connection_id = $1 and key = wanted) from unnest((select $2::text[])) wanted
-    union all
-    (select id from people where connection_id = $1 and scim_user_name = $3 order by nullif(scim_claimed, false) limit 1)
-  )) order by p.id`);
+/** $1: connection, $2: anchor and pin keys, and `userNameKey`s. */
+export const BY_KEYS = byEach(`select person_id as id from anchors where connection_id = $1 and key = wanted
+   union all (
+     select id from people where connection_id = $1 and starts_with(wanted, 'userName:') and scim_user_name = substr(wanted, 10)
+     order by nullif(scim_claimed, false) limit 1)`);
+
+export const userNameKey = (userName: string): string => `userName:${fold(userName)}`;
 
 /** $1: organization, $2: folded emails. A mailbox may be shared widely, and the unclaimed records matter most. */
-export const BY_EMAILS = selection(`
-  p.id = any(array(
-    select e.id from unnest((select $2::text[])) wanted, lateral (
-      select id from people where email_key = wanted and organization_id = $1
-      order by status = 'deleted', scim_claimed, id limit 20
-    ) e
-  )) order by p.id`);
+export const BY_EMAILS = byEach(
+  "select id from people where email_key = wanted and organization_id = $1 order by status = 'deleted', scim_claimed, id limit 20",
+);
 
 /** $1: organization, $2: the application's own ids. */
-export const BY_APP_IDS = selection('p.app_id = any($2) and p.organization_id = $1');
+export const BY_APP_IDS = byEach('select id from people where app_id = wanted and organization_id = $1');
 
 /** $1: connection, $2: the last id of the previous batch, $3: the size. */
-export const BATCH = selection('p.connection_id = $1 and p.id > $2 order by p.id limit $3');
+export const BATCH = selection('people p where p.connection_id = $1 and p.id > $2 order by p.id limit $3');
 export const BEFORE_FIRST_ID = '00000000-0000-0000-0000-000000000000';
 export const BATCH_SIZE = 250;
 
-export async function readRecords(db: Queryable, sql: Sql, values: unknown[]): Promise<StoredRecord[]> {
-  return (await db.query<RecordRow>(sql, values)).map(toRecord);
+type ChosenRow = RecordRow & { id: string; wanted?: string; whole?: boolean };
+
+/** This call's rows, each record once. */
+async function choose(db: Queryable, sql: Prepared, values: unknown[]): Promise<ChosenRow[]> {
+  const rows = await db.query<ChosenRow>(sql, values);
+  if (!sql.mergeable || !rows.length) return rows;
+  const ours = new Set(values[1] as string[]);
+  return [
+    ...new Map(rows.filter(({ wanted = '' }) => ours.has(wanted)).map((row) => [row.id, row])).values(),
+  ];
+}
+
+export async function readRecords(
+  db: Queryable,
+  { plain }: Selection,
+  values: unknown[],
+): Promise<StoredRecord[]> {
+  return (await choose(db, plain, values)).map(toRecord);
 }
 
 /**
@@ -105,7 +134,7 @@ export async function lockRecords(
   values: unknown[],
 ): Promise<StoredRecord[]> {
   for (;;) {
-    const rows = await db.query<RecordRow & { whole: boolean }>(locking, values);
+    const rows = await choose(db, locking, values);
     if (rows.every(({ whole }) => whole)) return rows.map(toRecord);
   }
 }
@@ -113,7 +142,7 @@ export async function lockRecords(
 /** Every record of a connection, unlocked, a batch at a time. */
 export async function* scanRecords(db: Queryable, connectionId: string): AsyncGenerator<StoredRecord[]> {
   for (let cursor: string | undefined = BEFORE_FIRST_ID; cursor;) {
-    const records: StoredRecord[] = await readRecords(db, BATCH.plain, [connectionId, cursor, BATCH_SIZE]);
+    const records: StoredRecord[] = await readRecords(db, BATCH, [connectionId, cursor, BATCH_SIZE]);
     if (records.length) yield records;
     cursor = records.at(-1)?.person.id;
   }

@@ -10,7 +10,7 @@ import {
   type ReviewRequest,
 } from '#libs/arbiter';
 import { connectionLock, ConnectionReader, type Connection } from '#libs/connections';
-import { newId, prepared, type Transaction } from '#libs/database';
+import { mergeable, newId, type Transaction } from '#libs/database';
 import { emit } from '#libs/events';
 import { fail, found } from '#libs/failures';
 import { Vault } from '#libs/secrets';
@@ -27,17 +27,20 @@ import {
   BY_KEYS,
   lockRecords,
   readRecords,
+  userNameKey,
   type Selection,
   type StoredRecord,
 } from './records.js';
 import { sameJson } from './same-json.js';
 import { writeRows } from './write-rows.js';
 
-const ENTER = prepared(`
+const ENTER = mergeable(`
   select revision, exists(select from reviews r where r.organization_id = c.organization_id and r.resolution is null) as reviews
   from connections c where id = $1`);
 
-const TOUCH_GROUPS = prepared('update groups set version = version + 1, updated_at = $2 where id = any($1)');
+const TOUCH_GROUPS = mergeable(
+  "update groups set version = version + 1, updated_at = date_trunc('milliseconds', clock_timestamp()) where id = any((select $1::uuid[])::uuid[])",
+);
 
 /** What a write names. Writes that share a key or an email take turns, so that they cannot each create the person. */
 export interface Names {
@@ -127,9 +130,9 @@ export class Unit {
     ]);
     const [connection, named, ...namesakes] = await Promise.all([
       entering,
-      this.lock(BY_KEYS, [read.id, keys, userName === undefined ? null : fold(userName)]),
-      emailKeys.length ? readRecords(this.tx, BY_EMAILS.plain, [read.organizationId, emailKeys]) : [],
-      ownIds.length ? readRecords(this.tx, BY_APP_IDS.plain, [read.organizationId, ownIds]) : [],
+      this.lock(BY_KEYS, [read.id, userName === undefined ? keys : [...keys, userNameKey(userName)]]),
+      emailKeys.length ? readRecords(this.tx, BY_EMAILS, [read.organizationId, emailKeys]) : [],
+      ownIds.length ? readRecords(this.tx, BY_APP_IDS, [read.organizationId, ownIds]) : [],
     ]);
     if (
       connection.idpIdentity !== read.idpIdentity ||
@@ -149,7 +152,9 @@ export class Unit {
   /** Locks the chosen records, and returns them settled. Only a locked record, or a new one, can be saved. */
   async lock(selection: Selection, values: unknown[]): Promise<Person[]> {
     const people: Person[] = [];
-    for (const record of await lockRecords(this.tx, selection, values)) {
+    const records = await lockRecords(this.tx, selection, values);
+    this.tx.claim(records.map(({ person }) => person.id));
+    for (const record of records) {
       const connection = await this.enter(record.person.connectionId);
       const person = settle(record.person, connection, this.now);
       this.locked.set(person.id, { record, settled: person });
@@ -211,7 +216,7 @@ export class Unit {
   }
 
   touchGroups(ids: string[]): void {
-    if (ids.length) this.tx.send(TOUCH_GROUPS, [[...new Set(ids)], this.now]);
+    if (ids.length) this.tx.send(TOUCH_GROUPS, [[...new Set(ids)]]);
   }
 
   /** Lets a long transaction forget the records that it has finished with. */

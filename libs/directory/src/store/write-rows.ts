@@ -1,7 +1,8 @@
 import { emailKeyOf, fold, isClaimed, keysOf } from '#libs/arbiter';
-import { prepared, type Transaction } from '#libs/database';
+import { JsonRows, mergeable, type Transaction } from '#libs/database';
 import type { ScimView } from '../ports.js';
 import { membershipDelta, type Change } from './change.js';
+import { packAccount, packFacts } from './packing.js';
 import type { StoredRecord } from './records.js';
 
 const COLUMNS = {
@@ -10,8 +11,8 @@ const COLUMNS = {
   connection_id: 'uuid',
   writes: 'integer',
   version: 'integer',
-  facts: 'jsonb',
-  account: 'jsonb',
+  facts: 'json',
+  account: 'json',
   status: 'text',
   email_key: 'text',
   app_id: 'text',
@@ -31,9 +32,9 @@ const COLUMNS = {
 };
 const NAMES = Object.keys(COLUMNS);
 
-const SAVE_PEOPLE = prepared(`
+const SAVE_PEOPLE = mergeable(`
   insert into people (${NAMES.join(', ')})
-  select * from jsonb_to_recordset($1) as r(${Object.entries(COLUMNS)
+  select * from json_to_recordset($1) as r(${Object.entries(COLUMNS)
     .map((column) => column.join(' '))
     .join(', ')})
   on conflict (id) do update set ${NAMES.slice(1)
@@ -43,21 +44,20 @@ const SAVE_PEOPLE = prepared(`
 const KEY_ROWS =
   'json_to_recordset($1) as k(organization_id uuid, connection_id uuid, key text, person_id uuid)';
 const INSERT_KEYS = `insert into anchors (organization_id, connection_id, key, person_id) select * from ${KEY_ROWS}`;
-const ADD_KEYS = prepared(INSERT_KEYS);
+const ADD_KEYS = mergeable(INSERT_KEYS);
 const SEIZE_KEYS = `${INSERT_KEYS} on conflict (connection_id, key) do update set person_id = excluded.person_id`;
 const DROP_KEYS = `
   delete from anchors a using ${KEY_ROWS}
   where a.connection_id = k.connection_id and a.key = k.key and a.person_id = k.person_id`;
 
 const MEMBER_ROWS = 'json_to_recordset($1) as r(organization_id uuid, group_id uuid, person_id uuid)';
-const JOIN = prepared(
+const JOIN = mergeable(
   `insert into group_members (organization_id, group_id, person_id) select * from ${MEMBER_ROWS}`,
 );
 const LEAVE = `delete from group_members m using ${MEMBER_ROWS} where m.group_id = r.group_id and m.person_id = r.person_id`;
 
 function rowOf(record: StoredRecord, view: ScimView): Record<keyof typeof COLUMNS, unknown> {
   const { person, account, document } = record;
-  const { memberships, ...facts } = person;
   const visible = person.deletedAt ? null : document;
   const keys = visible && view.keys(visible);
   const emailKey = emailKeyOf(person);
@@ -76,8 +76,8 @@ function rowOf(record: StoredRecord, view: ScimView): Record<keyof typeof COLUMN
     connection_id: person.connectionId,
     writes: record.writes,
     version: record.version,
-    facts,
-    account,
+    facts: packFacts(person),
+    account: packAccount(account),
     status: account.status,
     email_key: emailKey,
     app_id: account.externalId,
@@ -118,7 +118,7 @@ function keysOnlyIn(record: StoredRecord | undefined, other: StoredRecord | unde
  */
 export function writeRows(tx: Transaction, changes: Change[], view: ScimView, seizeKeys = false): void {
   const send = (sql: Parameters<Transaction['send']>[0], rows: object[]): void => {
-    if (rows.length) tx.send(sql, [JSON.stringify(rows)]);
+    if (rows.length) tx.send(sql, [new JsonRows(rows)]);
   };
   const members = (which: 'joined' | 'left'): object[] =>
     changes.flatMap((change) => {

@@ -47,7 +47,7 @@ export class Exports {
   /** Streams the accounts as CSV, a page at a time. */
   async csv(filters: Filters): Promise<Readable> {
     const custom = await this.database.query<{ name: string }>(
-      `select distinct jsonb_object_keys(account -> 'custom') as name from people
+      `select distinct json_object_keys(account -> 'custom') as name from people
        where ($1::uuid is null or connection_id in (select id from connections where organization_id = $1))
          and ($2::uuid is null or connection_id = $2) order by 1`,
       [filters.organizationId, filters.connectionId],

@@ -40,7 +40,7 @@ interface Target {
   context: Context;
 }
 
-/** What an admin can do to one account. Each action is in the audit trail, even if the account looks the same after it. */
+/** What an admin can do to one account. Each change is in the audit trail, even if the account looks the same after it. */
 @Injectable()
 export class AdminActions {
   constructor(

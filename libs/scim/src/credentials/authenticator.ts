@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '#libs/api';
 import { ConnectionReader } from '#libs/connections';
-import { Database, isId, prepared, type Prepared } from '#libs/database';
+import { Database, isId, mergeable, prepared, type Prepared } from '#libs/database';
 import { hashToken } from '#libs/secrets';
 import { Settings } from '#libs/settings';
 import { Fault } from '../fault.js';
@@ -20,7 +20,7 @@ interface Row {
 const USE_IS_OLD = `(last_used_at is null or last_used_at < now() - interval '1 minute')`;
 
 const lookUp = (condition: string): Prepared =>
-  prepared(`
+  mergeable(`
     select k.id, k.name, k.expires_at as "expiresAt", ${USE_IS_OLD} as "useIsOld", c.revision
     from scim_credentials k join connections c on c.id = k.connection_id
     where k.connection_id = $1 and ${condition}`);

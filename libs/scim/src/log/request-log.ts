@@ -1,7 +1,7 @@
 import { Injectable, type BeforeApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { fold } from '#libs/arbiter';
-import { Database, prepared, Scheduler, type Transaction } from '#libs/database';
+import { Database, mergeable, prepared, Scheduler, type Transaction } from '#libs/database';
 import { log, metrics } from '#libs/telemetry';
 import type { ScimReply, ScimRequest } from '../protocol/exchange.js';
 import { toRow, type LogRow } from './entry.js';
@@ -13,8 +13,7 @@ const MAX_WAITING_CHARACTERS = 16 * 1024 * 1024;
 const HOUR_MS = 3_600_000;
 
 const COLUMNS = 'connection_id, id, organization_id, user_id, group_id, status, entry';
-const INSERT_ONE = prepared(`insert into scim_requests (${COLUMNS}) values ($1, $2, $3, $4, $5, $6, $7)`);
-const INSERT_MANY = prepared(`
+const INSERT = mergeable(`
   insert into scim_requests (${COLUMNS})
   select * from unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::uuid[], $5::uuid[], $6::smallint[], $7::json[])`);
 const ADD_TRAFFIC = prepared(`
@@ -74,7 +73,11 @@ export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
 
   save(tx: Transaction, request: ScimRequest, reply: ScimReply): ScimReply {
     reply.logged = true;
-    if (request.connection.scim.logRetentionDays) tx.send(INSERT_ONE, toRow(request, reply));
+    if (request.connection.scim.logRetentionDays)
+      tx.send(
+        INSERT,
+        toRow(request, reply).map((value) => [value]),
+      );
     return reply;
   }
 
@@ -135,7 +138,7 @@ export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
     this.waitingCharacters = 0;
     this.traffic.clear();
     const columns = rows[0]?.map((_value, column) => rows.map((row) => row[column]));
-    if (columns) await this.database.query(INSERT_MANY, columns);
+    if (columns) await this.database.query(INSERT, columns);
     if (traffic.length) await this.database.query(ADD_TRAFFIC, [JSON.stringify(traffic)]);
   }
 }

@@ -13,6 +13,7 @@ export interface ScimRequest extends Tenant, Preconditions {
   segments: string[];
   query: Query;
   body?: unknown;
+  bodyBytes?: number;
   startedAt: number;
   inBulk?: boolean;
 }

@@ -14,6 +14,8 @@ import { errorReply, methodNotAllowed, notFound } from './errors.js';
 import type { ScimReply, ScimRequest } from './exchange.js';
 import { RateLimiter } from './rate-limiter.js';
 
+const SMALL_WRITE_BYTES = 8192;
+
 type Handlers = Record<string, () => Promise<ScimReply> | ScimReply>;
 
 function searchOf({ body = {}, query }: ScimRequest): Query {
@@ -21,6 +23,10 @@ function searchOf({ body = {}, query }: ScimRequest): Query {
   const sent = readQuery(Object.entries(body));
   return { ...query, ...sent };
 }
+
+/** What a sync is made of, and what can share a transaction: it names the people whom it changes, and they are few. */
+const isSmallWrite = ({ method, segments: [endpoint = ''], bodyBytes = Infinity }: ScimRequest): boolean =>
+  bodyBytes <= SMALL_WRITE_BYTES && (method === 'PATCH' || /^users$/i.test(endpoint));
 
 /** The endpoints of RFC 7644 §3.2. Every request gets a reply and one entry in the log. */
 @Injectable()
@@ -108,9 +114,10 @@ export class Router {
   }
 
   private write(request: ScimRequest, work: (tx: Transaction) => Promise<ScimReply>): Promise<ScimReply> {
-    return this.inTurn(request, () =>
-      this.database.transaction(async (tx) => this.log.save(tx, request, await work(tx))),
-    );
+    const logged = async (tx: Transaction): Promise<ScimReply> => this.log.save(tx, request, await work(tx));
+    return isSmallWrite(request)
+      ? this.database.batches.run(request.connection.organizationId, logged)
+      : this.inTurn(request, () => this.database.transaction(logged));
   }
 
   private inTurn(request: ScimRequest, work: () => Promise<ScimReply>): Promise<ScimReply> {

@@ -19,6 +19,7 @@ export class ScimController {
 
   private serve({ scim, body, headers }: FastifyRequest): Promise<ScimReply> | ScimReply {
     if (!scim) throw new Error('A SCIM request did not pass the gate.');
+    scim.bodyBytes = Buffer.isBuffer(body) ? body.length : 0;
     try {
       if (scim.method !== 'DELETE') scim.body = readJson(body, headers['content-type']);
     } catch (error) {

@@ -37,9 +37,10 @@ const SIZES = prepared(`
   select (select count(*) from group_members where group_id = g.id)::integer as size
   from unnest($1::uuid[]) with ordinality g(id, place) order by place`);
 
-export function readPage(db: Queryable, tenant: Tenant, selection: Selection): Promise<Found[]> {
-  const { sql, values } = pageStatement(tenant, selection);
-  return db.query<Found>(sql, values);
+export async function readPage(db: Queryable, tenant: Tenant, selection: Selection): Promise<Found[]> {
+  const { sql, values, wanted } = pageStatement(tenant, selection);
+  const rows = await db.query<Found & { wanted?: string }>(sql, values);
+  return rows.filter((row) => row.wanted === wanted).map((row) => ({ ...row }));
 }
 
 export async function countAll(db: Queryable, tenant: Tenant, sources: Source[]): Promise<number> {

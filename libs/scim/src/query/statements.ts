@@ -1,4 +1,4 @@
-import { prepared, type Prepared, type Sql } from '#libs/database';
+import { mergeable, prepared, type Prepared, type Sql } from '#libs/database';
 import { Compiler, Parameters, requiresElement, sqlTypeOf, type Tenant } from './compiler.js';
 import type { Selection, Source } from './selection.js';
 import { TABLES } from './tables.js';
@@ -6,6 +6,8 @@ import { TABLES } from './tables.js';
 export interface Statement {
   sql: Sql;
   values: unknown[];
+  /** Only the rows with this `wanted` are this statement's. */
+  wanted?: string;
 }
 
 const GROUPS = `(
@@ -18,10 +20,22 @@ const MAX_PREPARED_VALUES = 8;
 const lookUps = new Map<string, Prepared>();
 
 /** IdPs look people up in a handful of ways, and each is planned once. The caps bound what the database keeps. */
-function remembered(text: string, values: unknown[]): Sql {
+function remembered(text: string, values: unknown[], prepare: (text: string) => Prepared): Sql {
   if (!lookUps.has(text) && lookUps.size < MAX_PREPARED && values.length <= MAX_PREPARED_VALUES)
-    lookUps.set(text, prepared(text));
+    lookUps.set(text, prepare(text));
   return lookUps.get(text) ?? text;
+}
+
+/** A look-up of one text is made for a list of them, so that those of a sync can run as one statement. */
+function lookUp(text: string, values: unknown[]): Statement {
+  const [wanted, parameter] = [values.at(-1), `$${values.length}::text`];
+  if (typeof wanted !== 'string' || text.includes(`${parameter}[]`) || !text.includes(parameter))
+    return { sql: remembered(text, values, prepared), values };
+  const forEach = `
+    select found.*, wanted from (select distinct unnest((select ${parameter}[])) as wanted) list,
+      lateral (${text.replaceAll(parameter, 'wanted')}) found
+    order by found.id`;
+  return { sql: remembered(forEach, values, mergeable), values: [...values.slice(0, -1), [wanted]], wanted };
 }
 
 class Builder {
@@ -104,7 +118,9 @@ export function pageStatement(tenant: Tenant, selection: Selection): Statement {
     ) page
     order by ${orderOf(selection, sorted, 'page.')}`;
   const { values } = builder.parameters;
-  return { sql: builder.allLookUps && !sorted ? remembered(text, values) : text, values };
+  return builder.allLookUps && !sorted && !selection.descending
+    ? lookUp(text, values)
+    : { sql: text, values };
 }
 
 export function countStatement(tenant: Tenant, sources: Source[]): Statement {

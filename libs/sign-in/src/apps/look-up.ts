@@ -1,4 +1,4 @@
-import { isId, prepared, type Queryable } from '#libs/database';
+import { isId, mergeable, prepared, type Queryable } from '#libs/database';
 import type { App } from './app.js';
 
 /** What the protocols need to know of an app. */
@@ -16,7 +16,7 @@ const CLIENTS = `
     array_remove(array[secret_hash, case when previous_secret_expires_at > now() then previous_secret_hash end], null)
       as "secretHashes"
   from apps`;
-const BY_ID = prepared(`${CLIENTS} where id = $1`);
+const BY_ID = mergeable(`${CLIENTS} where id = $1`);
 const LAUNCHABLE = prepared(`${CLIENTS} where initiate_login_uri is not null order by id`);
 
 export async function findClient(db: Queryable, id: unknown): Promise<Client | undefined> {
