@@ -37,7 +37,8 @@ process.once('message', async ({ folder, port, databaseUrl, metadataXml, redirec
     samlPath: '/oauth/saml',
     scimPath: '/scim',
     noAnalytics: true,
-    logger: { info() {}, warn() {}, error: console.error },
+    // It would log an error for each write that has no webhook.
+    logger: { info() {}, warn() {}, error() {} },
     db: { engine: 'sql', type: 'postgres', url: databaseUrl },
     openid: {
       jwsAlg: 'RS256',
