@@ -1,4 +1,5 @@
 // Fills a directory far faster than requests could, by copying one person that SCIM really created.
+import assert from 'node:assert/strict';
 import * as work from './work.js';
 
 /** Ids in the order of `n`, all older than any that the server makes. */
@@ -20,7 +21,7 @@ async function copyRows(database, table, where, template, count) {
   const varied = (name) =>
     `replace(replace(replace(t.${name}::text, $1, ${ID}), 'template', 'seeded' || n), $2, md5(n::text))`;
   const values = columns.map(({ name, type }) =>
-    /^(uuid|_?text|jsonb)$/.test(type) ? `${varied(name)}::${type}` : `t.${name}`,
+    /^(uuid|_?text|jsonb?)$/.test(type) ? `${varied(name)}::${type}` : `t.${name}`,
   );
   for (const { indexname } of indexes) await database.query(`drop index ${indexname}`);
   await database.query(
@@ -39,7 +40,10 @@ export async function seedPeople(server, count) {
   await copyRows(server.database, 'anchors', 'person_id', template, count);
   await server.database.query('vacuum analyze');
   await server.database.query('checkpoint');
-  await work.lookUp(server, seededPerson(count));
+  const last = seededPerson(count);
+  await work.lookUp(server, last);
+  const { id, email } = await server.api('GET', `/users/${last.id}`);
+  assert.deepEqual([id, email], [last.id, last.userName]);
 }
 
 /** A group of the first `size` seeded people, filled through SCIM. */
@@ -58,5 +62,7 @@ export async function seedGroup(server, size) {
     );
   }
   await server.catchUp();
+  const { rowCount } = await server.database.query('select from group_members where group_id = $1', [id]);
+  assert.equal(rowCount, size);
   return id;
 }
