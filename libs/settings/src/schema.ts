@@ -67,7 +67,7 @@ export const environmentSchema = z.object({
   ),
   KEDGE_JOB_INTERVAL_MS: count(1000, 20).describe('How often a replica looks for due background work.'),
   KEDGE_SWEEP_SECONDS: count(60).describe('How often timed holds are saved and expired rows removed.'),
-  KEDGE_SCIM_RATE: count(2000).describe('SCIM requests a second, per connection and replica.'),
+  KEDGE_SCIM_RATE: count(10_000).describe('SCIM requests a second, per connection and replica.'),
   KEDGE_SIGN_IN_RATE: count(200).describe('Sign-in attempts a second, per connection and replica.'),
   KEDGE_SIGN_IN_LOG_DAYS: days(30).describe('Days that sign-in attempts stay in the log.'),
   KEDGE_SIGNING_KEY_DAYS: days(90).describe('Days after which the key that signs ID tokens is replaced.'),

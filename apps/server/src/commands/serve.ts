@@ -13,7 +13,7 @@ export async function run(env: Environment): Promise<void> {
   await checkAddress(env);
   logStrayErrors();
   // On a machine with memory to spare, V8 would let garbage grow to four times what is in use.
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=100');
   const stop = stopRequested(env.KEDGE_DRAIN_SECONDS);
 
   await withStore(env, 'own', async (store) => {
