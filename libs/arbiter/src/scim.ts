@@ -188,7 +188,7 @@ function effectOn(person: Person | undefined, { rules }: Context): ScimEffect {
 }
 
 function accept(given: Case): ScimDecision {
-  const { context, write, anchor, person: earlier } = given;
+  const { context, write, person: earlier } = given;
   const { userName, fields, roleClaims, active } = write;
   const record =
     earlier ?? blankPerson(context.newId(), context.connectionId, context.rules.revision, 'scim');
