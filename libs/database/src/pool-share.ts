@@ -5,8 +5,14 @@ const MAX_WAIT_MS = 10_000;
 
 interface Tenant {
   running: number;
-  /** In order of arrival. Calling one lets it start. */
-  waiting: Set<() => void>;
+  /** In order of arrival, each with the number of requests that it stands for. Calling one lets it start. */
+  waiting: Map<() => void, number>;
+}
+
+function requestsWaiting({ waiting }: Tenant): number {
+  let sum = 0;
+  for (const requests of waiting.values()) sum += requests;
+  return sum;
 }
 
 const overloaded = (): Error =>
@@ -28,15 +34,15 @@ export class PoolShare {
   }
 
   get waiting(): number {
-    return [...this.tenants.values()].reduce((sum, { waiting }) => sum + waiting.size, 0);
+    return [...this.tenants.values()].reduce((sum, tenant) => sum + requestsWaiting(tenant), 0);
   }
 
   /** Runs `work` in the tenant's turn, or throws `rate_limited`. Never call it from inside such work. */
-  async run<T>(organizationId: string, work: () => Promise<T>): Promise<T> {
+  async run<T>(organizationId: string, work: () => Promise<T>, requests = 1): Promise<T> {
     let tenant = this.tenants.get(organizationId);
-    if (!tenant) this.tenants.set(organizationId, (tenant = { running: 0, waiting: new Set() }));
+    if (!tenant) this.tenants.set(organizationId, (tenant = { running: 0, waiting: new Map() }));
     if (this.hasRoom(tenant)) this.admit(tenant);
-    else await this.wait(organizationId, tenant);
+    else await this.wait(organizationId, tenant, requests);
     try {
       return await work();
     } finally {
@@ -56,8 +62,8 @@ export class PoolShare {
     this.free--;
   }
 
-  private wait(id: string, tenant: Tenant): Promise<void> {
-    if (tenant.waiting.size >= MAX_WAITING) throw overloaded();
+  private wait(id: string, tenant: Tenant, requests: number): Promise<void> {
+    if (requestsWaiting(tenant) + requests > MAX_WAITING) throw overloaded();
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
         tenant.waiting.delete(start);
@@ -68,13 +74,13 @@ export class PoolShare {
         clearTimeout(timer);
         resolve();
       };
-      tenant.waiting.add(start);
+      tenant.waiting.set(start, requests);
     });
   }
 
   private serveNext(): void {
     for (const [id, tenant] of this.tenants) {
-      const [start] = tenant.waiting;
+      const [start] = tenant.waiting.keys();
       if (!start || !this.hasRoom(tenant)) continue;
       tenant.waiting.delete(start);
       this.admit(tenant);

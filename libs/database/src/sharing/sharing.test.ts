@@ -91,6 +91,25 @@ describe('writes that arrive together', () => {
     await waiting!;
     expect(await notes()).toHaveLength(2);
   });
+
+  it("count one by one in the tenant's queue, and are refused beyond its limit", async () => {
+    let release!: () => void;
+    const busy = new Promise<void>((resolve) => (release = resolve));
+    const running = [1, 2].map(() => database.share.run('tenant', () => busy));
+    const results = together(
+      ...Array.from({ length: 1100 }, (_, id) => async (tx: Transaction) => add(tx, id)),
+    );
+    await database.query('select');
+    // Whole batches of 32.
+    expect(database.connections.waiting).toBe(992);
+    release();
+    await Promise.all(running);
+    const refusals = (await results).flatMap((result) =>
+      result.status === 'rejected' ? result.reason.code : [],
+    );
+    expect(refusals).toEqual(Array(108).fill('rate_limited'));
+    expect(await notes()).toHaveLength(992);
+  });
 });
 
 describe('reads that arrive together', () => {

@@ -57,14 +57,18 @@ export class WriteBatches {
     const alone = ({ work, resolve, reject }: Write): Promise<void> =>
       database.share.run(organizationId, () => database.transaction(work)).then(resolve, reject);
     if (writes.length > 1) {
+      let admitted = false;
+      const together = (): Promise<unknown[]> => {
+        admitted = true;
+        return database.transaction((tx) => new SharedTransaction(tx).run(writes.map(({ work }) => work)), 1);
+      };
       try {
-        const together = (tx: Transaction): Promise<unknown[]> =>
-          new SharedTransaction(tx).run(writes.map(({ work }) => work));
-        const results = await database.share.run(organizationId, () => database.transaction(together, 1));
+        const results = await database.share.run(organizationId, together, writes.length);
         return writes.forEach(({ resolve }, at) => resolve(results[at]));
       } catch (error) {
-        // In an outage the commit may have gone through, and a second try would only wait as long again.
-        if (isOutage(error) && !isRace(error)) return writes.forEach(({ reject }) => reject(error));
+        // A second try would only wait as long again, and in an outage the commit may have gone through.
+        if (!admitted || (isOutage(error) && !isRace(error)))
+          return writes.forEach(({ reject }) => reject(error));
       }
     }
     await Promise.all(writes.map(alone));
