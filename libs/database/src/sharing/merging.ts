@@ -12,6 +12,7 @@ export class JsonRows {
 /**
  * A statement of which simultaneous calls may run as one: their lists (arrays and `JsonRows`) are joined, if their
  * other values are the same. Each caller then gets every row, must pick out its own, and must not change them.
+ * A joined list must mean what its parts do together, so an empty one cannot stand for "all".
  */
 export const mergeable = (text: string): Prepared => ({ ...prepared(text), mergeable: true });
 

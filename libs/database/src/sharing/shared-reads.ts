@@ -5,8 +5,8 @@ import { Call } from './merging.js';
 const MAX_WAITING = 64;
 
 /**
- * Runs the mergeable reads of one turn of the event loop together. A call only ever joins one that has not been
- * sent, so it sees everything that was committed before it was made: this is no cache.
+ * Runs the mergeable statements of one turn of the event loop together. A call only ever joins one that has not
+ * been sent, so it sees everything that was committed before it was made: this is no cache.
  */
 export class SharedReads {
   private waiting: Call[] = [];

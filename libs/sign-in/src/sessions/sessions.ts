@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { fold } from '#libs/arbiter';
 import { ConnectionHooks, type Connection } from '#libs/connections';
-import { Database, newId, prepared, type Transaction } from '#libs/database';
+import { Database, newId, mergeable, prepared, type Transaction } from '#libs/database';
 import { Accounts, DirectoryPorts, type Account } from '#libs/directory';
 import { TRANSIENT_NAME_ID, type NameId } from '#libs/saml';
 import { hashToken } from '#libs/secrets';
@@ -51,7 +51,7 @@ const CREATE = prepared(`
     name_id_hash, app_ids, signed_in_at, expires_at)
   values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`);
 
-const END_OF_PEOPLE = endSessions('person_id = any((select $1::uuid[])::uuid[])');
+const END_OF_PEOPLE = endSessions('person_id = any((select $1::uuid[])::uuid[])', mergeable);
 const END_OF_CONNECTION = endSessions('connection_id = $1');
 
 const endOf = (signedInAt: Date, { policy }: Connection): Date =>
