@@ -21,7 +21,7 @@ export interface Profile extends Record<ProfileField, string | null> {
   lastSignInAt: string | null;
 }
 
-const NO_FIELDS = Object.fromEntries(PROFILE_FIELDS.map((name) => [name, null])) as Record<
+export const NO_FIELDS = Object.fromEntries(PROFILE_FIELDS.map((name) => [name, null])) as Record<
   ProfileField,
   string | null
 >;

@@ -31,8 +31,7 @@ export const MAX_FIELD_LENGTH = 1024;
 const CUSTOM_FIELD = /^custom\.[A-Za-z][\w-]{0,63}$/;
 const EMAIL = /^[^\s@<>(),;:\\"#]+@[^\s@<>(),;:\\"#.]+(\.[^\s@<>(),;:\\"#.]+)*$/u;
 
-export const isCustomField = (name: string): name is CustomField =>
-  name.startsWith('custom.') && CUSTOM_FIELD.test(name);
+export const isCustomField = (name: string): name is CustomField => CUSTOM_FIELD.test(name);
 
 export const isFieldName = (name: string): name is FieldName =>
   (PROFILE_FIELDS as readonly string[]).includes(name) || isCustomField(name);

@@ -1,4 +1,4 @@
-import { blankPerson, PROFILE_FIELDS, type Person } from '#libs/arbiter';
+import { blankPerson, NO_FIELDS, type Person } from '#libs/arbiter';
 import type { Account } from '../account.js';
 import { sameJson } from './same-json.js';
 
@@ -8,7 +8,7 @@ import { sameJson } from './same-json.js';
 const { id, connectionId, revision, createdVia, ...BLANK_FACTS } = blankPerson('', '', 0, 'jit');
 
 const BLANK_ACCOUNT = {
-  ...Object.fromEntries(PROFILE_FIELDS.map((name) => [name, null])),
+  ...NO_FIELDS,
   holds: [],
   emailVerified: false,
   pendingEmail: null,

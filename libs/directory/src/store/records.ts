@@ -83,13 +83,15 @@ export const BY_IDS = selection(
   'p.id',
 );
 
+const USER_NAME = 'userName:';
+export const userNameKey = (userName: string): string => USER_NAME + fold(userName);
+
 /** $1: connection, $2: anchor and pin keys, and `userNameKey`s. */
 export const BY_KEYS = byEach(`select person_id as id from anchors where connection_id = $1 and key = wanted
    union all (
-     select id from people where connection_id = $1 and starts_with(wanted, 'userName:') and scim_user_name = substr(wanted, 10)
+     select id from people where connection_id = $1 and starts_with(wanted, '${USER_NAME}')
+       and scim_user_name = substr(wanted, ${USER_NAME.length + 1})
      order by nullif(scim_claimed, false) limit 1)`);
-
-export const userNameKey = (userName: string): string => `userName:${fold(userName)}`;
 
 /** $1: organization, $2: folded emails. A mailbox may be shared widely, and the unclaimed records matter most. */
 export const BY_EMAILS = byEach(

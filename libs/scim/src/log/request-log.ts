@@ -12,9 +12,8 @@ const BATCH_ROWS = 500;
 const MAX_WAITING_CHARACTERS = 16 * 1024 * 1024;
 const HOUR_MS = 3_600_000;
 
-const COLUMNS = 'connection_id, id, organization_id, user_id, group_id, status, entry';
 const INSERT = mergeable(`
-  insert into scim_requests (${COLUMNS})
+  insert into scim_requests (connection_id, id, organization_id, user_id, group_id, status, entry)
   select * from unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::uuid[], $5::uuid[], $6::smallint[], $7::json[])`);
 const ADD_TRAFFIC = prepared(`
   insert into scim_traffic as t (connection_id, hour, organization_id, accepted, refused)
@@ -41,6 +40,9 @@ interface Traffic {
   accepted: number;
   refused: number;
 }
+
+const columnsOf = (rows: LogRow[]): unknown[][] =>
+  rows[0]?.map((_value, column) => rows.map((row) => row[column])) ?? [];
 
 /** How an anchor stands in an entry: quoted in a body or a filter, or unquoted in a filter. */
 function tracesOf(anchor: string): string[] {
@@ -73,11 +75,7 @@ export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
 
   save(tx: Transaction, request: ScimRequest, reply: ScimReply): ScimReply {
     reply.logged = true;
-    if (request.connection.scim.logRetentionDays)
-      tx.send(
-        INSERT,
-        toRow(request, reply).map((value) => [value]),
-      );
+    if (request.connection.scim.logRetentionDays) tx.send(INSERT, columnsOf([toRow(request, reply)]));
     return reply;
   }
 
@@ -137,8 +135,7 @@ export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
     const [rows, traffic] = [this.rows.splice(0), [...this.traffic.values()]];
     this.waitingCharacters = 0;
     this.traffic.clear();
-    const columns = rows[0]?.map((_value, column) => rows.map((row) => row[column]));
-    if (columns) await this.database.query(INSERT, columns);
+    if (rows.length) await this.database.query(INSERT, columnsOf(rows));
     if (traffic.length) await this.database.query(ADD_TRAFFIC, [JSON.stringify(traffic)]);
   }
 }
