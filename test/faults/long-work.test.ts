@@ -1,3 +1,4 @@
+import { BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../support/customer-with-app.js';
 import { holdLocks } from '../support/database.js';
 import { startKedge, type Kedge } from '../support/kedge.js';
@@ -5,8 +6,7 @@ import { scimUser } from '../support/scim.js';
 import { scratch } from '../support/scratch.js';
 import { eventually } from '../support/waiting.js';
 
-/** Three of the directory's batches. */
-const PEOPLE = 520;
+const PEOPLE = 2 * BATCH_SIZE + 20;
 const nameOf = (n: number) => `p${n}@acme.test`;
 
 const { keep } = scratch();
@@ -55,7 +55,7 @@ it('finishes an anchor migration whose replica is killed between its batches, an
   await killAtLast(acme.people, `${acme.path}/anchor-migrations`, { policy: { anchor } });
   const job = async () =>
     (await survivor.ok('GET', `${acme.path}/jobs`)).data.find(({ cause }) => cause === 'migration');
-  expect(await job()).toMatchObject({ status: 'running', processed: 500, total: PEOPLE });
+  expect(await job()).toMatchObject({ status: 'running', processed: 2 * BATCH_SIZE, total: PEOPLE });
 
   await acme.scim.setActive(last.id, false);
   expect((await acme.user(last.id)).status).toBe('suspended');
@@ -67,9 +67,12 @@ it('finishes an anchor migration whose replica is killed between its batches, an
   for (const person of [leaver, last]) expect((await signIn(person)).code).toBe('account_inactive');
 }, 180_000);
 
-it('leaves nothing of an undo whose replica is killed, and takes it again', async () => {
+it('finishes an undo whose replica is killed between its batches, and lets no leaver in', async () => {
   const acme = await staff({ brake: { count: 5, percent: 0 } });
-  await acme.bulk(acme.people.map(({ id }) => ({ method: 'DELETE', path: `/Users/${id}` })));
+  const [leaver, last] = acme.people.slice(-2);
+  await acme.scim.setActive(leaver.id, false);
+  const deleted = acme.people.filter((person) => person !== leaver);
+  await acme.bulk(deleted.map(({ id }) => ({ method: 'DELETE', path: `/Users/${id}` })));
   const [review] = await acme.reviews();
   const state = async () => ({
     active: (await acme.users('status=active')).length,
@@ -77,10 +80,12 @@ it('leaves nothing of an undo whose replica is killed, and takes it again', asyn
     reviews: (await acme.reviews()).length,
   });
   await killAtLast(acme.people, `/reviews/${review.id}/resolve`, { action: 'undo' });
-  expect(await state()).toEqual({ active: 0, events: 0, reviews: 1 });
+  await acme.scim.setActive(leaver.id, false);
+  expect(await state()).toEqual({ active: 2 * BATCH_SIZE, events: 2 * BATCH_SIZE, reviews: 1 });
 
-  await acme.resolve('undo');
-  expect(await state()).toEqual({ active: PEOPLE, events: PEOPLE, reviews: 0 });
-  const { id, email } = acme.people.at(-1)!;
-  expect((await acme.signIn(email)).claims.sub).toBe(id);
+  await eventually(async () => expect(await acme.reviews()).toEqual([]), 90_000);
+  expect(await state()).toEqual({ active: PEOPLE - 1, events: PEOPLE - 1, reviews: 0 });
+  expect(await acme.events('type=review.resolved')).toHaveLength(1);
+  expect((await acme.signIn(last.email)).claims.sub).toBe(last.id);
+  expect((await acme.signIn(leaver.email)).code).toBe('account_inactive');
 }, 180_000);

@@ -24,7 +24,8 @@ import { Door, type DoorOptions } from './door/door.js';
 import { closeGate, isCut, waitsFor } from './door/gate.js';
 import { continueMigration, migrate } from './migration/migrate.js';
 import { signal } from './commands/signals.js';
-import { expectCuts, resolveEpisode } from './commands/brake.js';
+import { expectCuts } from './commands/brake.js';
+import { continueEpisode, resolveEpisode } from './commands/episode.js';
 
 /** Commands about a few people. Any number of them share one round trip to load, and one to save. */
 export const SHORT_COMMANDS = {
@@ -67,6 +68,7 @@ const LONG_COMMANDS = {
   removeConnection,
   continueRecomputation,
   resolveEpisode,
+  continueEpisode,
   touchGroups,
 };
 

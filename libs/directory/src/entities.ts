@@ -140,7 +140,7 @@ export const RecomputationEntity = defineEntity('jobs', {
   id: uuid.primary,
   ...ofConnection,
   revision: integer,
-  cause: text.of<'policy' | 'group' | 'migration' | 'removal'>(),
+  cause: text.of<'policy' | 'group' | 'migration' | 'removal' | 'undo' | 'confirm'>(),
   input: jsonb.of<object>().nullable,
   status: text.of<'running' | 'done' | 'superseded'>(),
   actor: jsonb.of<Actor>(),

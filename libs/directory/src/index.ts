@@ -10,6 +10,7 @@ export type { Change } from './door/change.js';
 export * from './door/effects.js';
 export { GroupEntity, PersonEntity, RecomputationEntity, ReviewEntity } from './entities.js';
 export { fail } from './failures.js';
+export { Episodes } from './jobs/episodes.js';
 export { PendingMembers } from './jobs/pending-members.js';
 export type { AnchorPair } from './migration/anchor-mapping.js';
 export * from './migration/report.js';

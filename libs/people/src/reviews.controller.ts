@@ -18,6 +18,7 @@ import {
   Directory,
   Effects,
   effectSchema,
+  Episodes,
   fail,
   reviewActionSchema,
   reviewDetailsSchema,
@@ -109,6 +110,7 @@ export class ReviewsController {
     private readonly reviews: Reviews,
     private readonly directory: Directory,
     private readonly cuts: Cuts,
+    private readonly episodes: Episodes,
   ) {}
 
   @Endpoint(listReviews)
@@ -189,7 +191,9 @@ export class ReviewsController {
   }
 
   private async resolveOne(reviewId: string, choice: Choice, caller: Caller): Promise<Review> {
-    const review = await this.directory.applyOne(...(await this.commandFor(reviewId, choice, caller)));
+    const [organizationId, command] = await this.commandFor(reviewId, choice, caller);
+    if (command.type === 'resolveEpisode') return this.episodes.resolve(organizationId, command);
+    const review = await this.directory.applyOne(organizationId, command);
     if (review.resolution === 'obsolete')
       throw fail('review_closed', 'The cause of this review has gone away, so it was closed.');
     return review;

@@ -1,20 +1,25 @@
+import { BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../../support/customer-with-app.js';
 import { holdLocks, sql } from '../../support/database.js';
-import { startKedge, type Kedge } from '../../support/kedge.js';
+import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { scimUser } from '../../support/scim.js';
 import { eventually } from '../../support/waiting.js';
+import { startSigner, type Signer } from '../leavers/signer.js';
 
-const STAFF = 520;
+const STAFF = 2 * BATCH_SIZE + 20;
+const DISABLED = 'https://schemas.openid.net/secevent/risc/event-type/account-disabled';
 
 let kedge: Kedge;
+let signer: Signer;
+beforeAll(async () => (signer = await startSigner()));
 beforeAll(
   async () => (kedge = await startKedge({ KEDGE_STATEMENT_SECONDS: '150', KEDGE_DATABASE_POOL: '8' })),
 );
-afterAll(() => kedge.stop());
+afterAll(() => (signer.stop(), kedge.stop()));
 
-/** A customer of three batches, whose long work gets stuck in the second until `lock` is released. */
-async function stuckCustomer() {
-  const customer = await createCustomerWithApp(kedge, { lifecycleOwner: 'scim' });
+/** A customer of three batches, whose long work gets stuck in the second from `stick` until its lock is released. */
+async function largeCustomer(policy: object = {}) {
+  const customer = await createCustomerWithApp(kedge, { lifecycleOwner: 'scim', ...policy });
   const { Operations } = await customer.scim.ok('POST', '/Bulk', {
     Operations: Array.from({ length: STAFF }, (_, n) => ({
       method: 'POST',
@@ -32,17 +37,23 @@ async function stuckCustomer() {
     ...customer,
     people,
     path,
-    lock: await holdLocks(kedge.databaseUrl, 'select from people where id = $1 for update', [people[260].id]),
+    stick: () =>
+      holdLocks(kedge.databaseUrl, 'select from people where id = $1 for update', [people[BATCH_SIZE].id]),
     untilStuck: (cause: string) =>
       eventually(async () =>
         expect((await kedge.ok('GET', `${path}/jobs`)).data[0]).toMatchObject({
           cause,
           status: 'running',
-          processed: 250,
+          processed: BATCH_SIZE,
           total: STAFF,
         }),
       ),
   };
+}
+
+async function stuckCustomer() {
+  const customer = await largeCustomer();
+  return { ...customer, lock: await customer.stick() };
 }
 
 const statusOf = async ({ id }) => (await kedge.ok('GET', `/users/${id}`)).status;
@@ -111,4 +122,81 @@ it("empties a large connection in steps, while its organization's other connecti
     await count('connection.deleted'),
   ]).toEqual([STAFF + 1, STAFF, 1]);
   expect((await kedge.ok('GET', `/users?organizationId=${organization.id}`)).data).toHaveLength(1);
+});
+
+describe("a brake's large episode", () => {
+  const patchOp = { Operations: [{ op: 'replace', path: 'active', value: false }] };
+
+  async function allCut(mode: string) {
+    const customer = await largeCustomer({ brake: { mode, count: 0, percent: 0 } });
+    await customer.scim.ok('POST', '/Bulk', {
+      Operations: customer.people.map(({ id }) => ({ method: 'PATCH', path: `/Users/${id}`, data: patchOp })),
+    });
+    const [{ id }] = await customer.reviews();
+    return {
+      ...customer,
+      resolve: (action: string) => kedge.api('POST', `/reviews/${id}/resolve`, { action }),
+    };
+  }
+
+  it.each(['alert', 'off'])('is undone in steps, but for whoever is cut meanwhile (%s)', async (mode) => {
+    const acme = await allCut('alert');
+    const { scim, people } = acme;
+    const [again, twice, deleted, replaced, suspended, signalled, stayer] = people.slice(-7);
+    await scim.ok('DELETE', `/Users/${signalled.id}`);
+    await scim.setActive(twice.id, true);
+    const signals = { issuer: signer.url, jwksUri: signer.jwksUri };
+    const changed = await kedge.ok('PATCH', acme.path, { signals, policy: { brake: { mode } } });
+    await eventually(async () =>
+      expect((await kedge.ok('GET', `${acme.path}/jobs`)).data).not.toContainEqual(
+        expect.objectContaining({ status: 'running' }),
+      ),
+    );
+    const lock = await acme.stick();
+    const undo = acme.resolve('undo');
+    await acme.untilStuck('undo');
+
+    expect((await acme.signIn(`u${people[0].n}@x.test`)).accepted).toBe(true);
+    expect((await acme.resolve('confirm')).body.code).toBe('review_closed');
+    for (const { id } of [again, twice]) await scim.setActive(id, false);
+    await scim.ok('DELETE', `/Users/${deleted.id}`);
+    const gone = scimUser(`u${replaced.n}@x.test`, { active: false, title: 'Gone' });
+    await scim.ok('PUT', `/Users/${replaced.id}`, gone);
+    await kedge.ok('POST', `/users/${suspended.id}/suspend`, {});
+    const { eventsUrl } = changed.signals;
+    const subject = { format: 'email', email: `u${signalled.n}@x.test` };
+    const event = { iss: signer.url, aud: eventsUrl, sub_id: subject, events: { [DISABLED]: {} } };
+    await call('POST', eventsUrl, await signer.sign(event, { typ: 'secevent+jwt' }));
+
+    await lock.release();
+    expect((await undo).body).toMatchObject({ status: 'resolved', resolution: 'undo' });
+    const leavers = [again, twice, deleted, replaced, suspended, signalled];
+    const admitted = async ({ n }) => (await acme.signIn(`u${n}@x.test`)).accepted;
+    expect(await Promise.all([...leavers, stayer].map(admitted))).toEqual([...Array(6).fill(false), true]);
+    expect(await acme.users('status=active')).toHaveLength(STAFF - leavers.length);
+  });
+
+  it('keeps out someone whose new cut commits while their batch waits for them', async () => {
+    const acme = await allCut('alert');
+    const leaver = acme.people[BATCH_SIZE + 1];
+    const lock = await acme.stick();
+    const undo = acme.resolve('undo');
+    await acme.untilStuck('undo');
+    await eventually(async () => expect(await lock.waiters()).toBe(1));
+    await acme.scim.setActive(leaver.id, false);
+    await lock.release();
+    await undo;
+    expect((await acme.users('status=suspended')).map(({ id }) => id)).toEqual([leaver.id]);
+  });
+
+  it('is confirmed in steps', async () => {
+    const acme = await allCut('hold');
+    const lock = await acme.stick();
+    const confirmed = acme.resolve('confirm');
+    await acme.untilStuck('confirm');
+    await acme.scim.setActive(acme.people.at(-1).id, true);
+    await lock.release();
+    expect((await confirmed).body).toMatchObject({ status: 'resolved', resolution: 'confirm' });
+    expect(await acme.users('status=suspended')).toHaveLength(STAFF - 1);
+  });
 });

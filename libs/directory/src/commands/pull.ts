@@ -16,6 +16,7 @@ import { fail } from '../failures.js';
 import type { StoredRecord } from '../store/records.js';
 import { sameJson } from '../store/same-json.js';
 import { namesOf } from './sign-in.js';
+import { bySource, keepCut } from './source-cuts.js';
 
 interface FromPull extends ByActor {
   /** As it was when the directory was read. */
@@ -55,8 +56,8 @@ function currentConnection({ connection: read }: FromPull, batch: Batch): Connec
   throw fail('pull_outdated');
 }
 
-const byPull = ({ id }: Connection): CommitOptions => ({
-  source: { connectionId: id, kind: 'pull' },
+const byPull = (connection: Connection): CommitOptions => ({
+  ...bySource(connection, 'pull'),
   cause: 'pull',
 });
 
@@ -72,6 +73,7 @@ export function holdPulled(
   // Merged or removed since it was compared. The next pull sees it as it now is.
   if (!person || link?.connectionId !== connection.id) return { effect: 'unchanged', userId };
   batch.commit([batch.arbiter.holdByPull({ person, link }, command)], actor, byPull(connection));
+  if (command.hold) keepCut(command, [person], 'pull', batch);
   const [before, after] = [statusOf(person), batch.record(userId).account.status];
   if (!command.hold) return { effect: before === after ? 'unchanged' : 'updated', userId };
   return { effect: before !== 'active' ? 'unchanged' : after === 'active' ? 'waiting' : 'cut', userId };
@@ -116,6 +118,7 @@ export function writePulled(
   const decision = batch.arbiter.decidePull(write, source, batch.context(connection.id));
   const written = decision.refusal ? undefined : { linkId: decision.linkId, document: user.document };
   const changes = batch.commit(decision.people, actor, { written, ...byPull(connection) });
+  if (!user.active) keepCut(command, decision.people, 'pull', batch);
   if (decision.review) batch.reviews.raiseOnce(connection.id, decision.review, actor);
   if (decision.refusal)
     return { effect: 'refused', userId: decision.personId, detail: decision.refusal.detail };

@@ -15,6 +15,7 @@ import type { ByActor } from '../door/door.js';
 import { failureOf } from '../failures.js';
 import { survivorOf } from './admin.js';
 import { namesOf } from './sign-in.js';
+import { bySource, keepCut } from './source-cuts.js';
 
 type OnConnection = ByActor & { connection: Connection };
 
@@ -43,9 +44,9 @@ function commit(
 ): RowOutcome {
   const [{ id: userId }] = people;
   const before = given === 'created' ? undefined : batch.person(userId);
-  const changed =
-    batch.commit(people, actor, { source: { connectionId: connection.id, kind: 'roster' } }).length > 0;
+  const changed = batch.commit(people, actor, bySource(connection, 'roster')).length > 0;
   const { person: after, account } = batch.record(userId);
+  if (isHeld(after, connection)) keepCut({ connection, actor }, [after], 'roster', batch);
   let effect = changed || given === 'still_active' ? given : 'unchanged';
   if (before && isHeld(before, connection) !== isHeld(after, connection)) {
     if (!isHeld(after, connection)) effect = statusOf(after) === 'active' ? 'restored' : effect;

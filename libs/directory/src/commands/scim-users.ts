@@ -13,12 +13,13 @@ import {
 import type { Connection } from '#libs/connections';
 import { changesBetween, type Changes } from '#libs/events';
 import { failScim, scimView, type JsonObject } from '#libs/scim-schema';
-import type { Batch, CommitOptions } from '../door/batch.js';
+import type { Batch } from '../door/batch.js';
 import type { Change } from '../door/change.js';
 import { on } from '../door/needs.js';
 import { storedLink, type StoredRecord } from '../store/records.js';
 import type { FromScim, ScimUser, ScimUserOutcome, ScimUserWrite } from './scim-resources.js';
 import { namesOf, openReviewsOf } from './sign-in.js';
+import { bySource, keepCut, undoKey } from './source-cuts.js';
 import type { Account } from '../account.js';
 
 export function toScimUser(record: StoredRecord, linkId: string, id?: string): ScimUser {
@@ -70,12 +71,11 @@ function needNamesOf(write: ScimWrite, connection: Connection, batch: Batch): vo
   });
 }
 
-const byScim = ({ id }: Connection): CommitOptions => ({ source: { connectionId: id, kind: 'scim' } });
-
-/** Loading the brake with the user saves a deactivation a round trip. */
+/** Loading the brake with the user saves a deactivation a round trip. If it is off, `keepCut` must look for an undo. */
 function needBrake(connection: Connection, scimId: string, batch: Batch): void {
-  const brakes = brakeModeOf(connection.policy, 'scim') === 'off' ? [] : [connection.id];
-  batch.need({ brakes, scimIds: [on(connection, scimId)], aliases: [aliasKey(scimId)] });
+  const off = brakeModeOf(connection.policy, 'scim') === 'off';
+  const brake = off ? { keys: [undoKey(connection)] } : { brakes: [connection.id] };
+  batch.need({ ...brake, scimIds: [on(connection, scimId)], aliases: [aliasKey(scimId)] });
 }
 
 const heldLinks = (record: StoredRecord | undefined): number =>
@@ -92,14 +92,17 @@ function changesOf(before: ScimUser | undefined, after: ScimUser): Changes {
 }
 
 function conclude(
-  { connection, actor, scimId }: FromScim & { scimId?: string },
+  command: FromScim & { scimId?: string },
   decision: ScimDecision,
-  document: JsonObject,
+  { document, active }: ScimUserWrite,
   batch: Batch,
 ): ScimUserOutcome {
+  const { connection, actor, scimId } = command;
   const { retired } = batch.connectionOf(connection.id);
   if (decision.refusal) {
-    const deactivated = !retired && cutsAnyone(batch.commit(decision.people, actor, byScim(connection)));
+    const deactivated =
+      !retired && cutsAnyone(batch.commit(decision.people, actor, bySource(connection, 'scim')));
+    if (active === false && !retired) keepCut(command, decision.people, 'deactivation', batch);
     if (decision.review && !retired) batch.reviews.raise(connection.id, decision.review, actor);
     return { refusal: decision.refusal, userId: decision.personId, deactivated };
   }
@@ -110,7 +113,8 @@ function conclude(
     ? toScimUser(earlier, linkId)
     : undefined;
   const written = { linkId, document };
-  if (!retired) batch.commit(decision.people, actor, { written, ...byScim(connection) });
+  if (!retired) batch.commit(decision.people, actor, { written, ...bySource(connection, 'scim') });
+  if (active === false && !retired) keepCut(command, [{ id }], 'deactivation', batch);
   if (decision.review && !retired) batch.reviews.raise(connection.id, decision.review, actor);
   const user = toScimUser(
     retired ? batch.draft(decision.people, { written })[0]!.after : batch.record(id),
@@ -141,7 +145,7 @@ export function createUser(command: FromScim & ScimUserWrite, batch: Batch): Sci
   return conclude(
     command,
     batch.arbiter.decideScim(write, batch.context(connection.id)),
-    command.document,
+    { document: command.document, active: write.active },
     batch,
   );
 }
@@ -170,7 +174,7 @@ export function updateUser(
       userNames: [on(connection, fold(write.userName))],
     });
   const context = batch.context(connection.id, sameNames ? [linked.person] : batch.people);
-  return conclude(command, batch.arbiter.decideScim(write, context, linked), edited.document, batch);
+  return conclude(command, batch.arbiter.decideScim(write, context, linked), edited, batch);
 }
 
 /** `check` may throw, as for If-Match. */
@@ -183,7 +187,10 @@ export function deleteUser(
   const linked = addressed(command, batch);
   command.check?.(toScimUser(batch.record(linked.person.id), linked.link.id));
   const person = batch.arbiter.deleteByScim(linked, scimId, batch.context(connection.id, []));
-  if (!batch.connectionOf(connection.id).retired) batch.commit([person], actor, byScim(connection));
+  if (!batch.connectionOf(connection.id).retired) {
+    batch.commit([person], actor, bySource(connection, 'scim'));
+    keepCut(command, [person], 'deletion', batch);
+  }
   return { account: batch.record(person.id).account };
 }
 
@@ -200,6 +207,7 @@ export function deactivateUser(
       ? addressed(command, batch)
       : write && batch.arbiter.cutByCreate(write, batch.context(connection.id));
   if (!linked || connection.retired) return undefined;
-  batch.commit([batch.arbiter.deactivateByScim(linked)], command.actor, byScim(connection));
+  batch.commit([batch.arbiter.deactivateByScim(linked)], command.actor, bySource(connection, 'scim'));
+  keepCut(command, [linked.person], 'deactivation', batch);
   return { userId: linked.person.id };
 }

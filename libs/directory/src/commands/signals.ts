@@ -1,9 +1,18 @@
 import type { Actor } from '#libs/api';
-import { anchorOf, fold, lookupKeys, type Signal, type SignalSubject } from '#libs/arbiter';
+import {
+  anchorOf,
+  fold,
+  linksOn,
+  lookupKeys,
+  type Person,
+  type Signal,
+  type SignalSubject,
+} from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
 import type { Batch } from '../door/batch.js';
 import type { ByActor } from '../door/door.js';
 import { on } from '../door/needs.js';
+import { keepCut } from './source-cuts.js';
 
 export function endSessions(userId: string, cause: 'signal' | 'admin', actor: Actor, batch: Batch): void {
   const { account: user, person } = batch.record(userId);
@@ -18,6 +27,16 @@ export function endSessions(userId: string, cause: 'signal' | 'admin', actor: Ac
       userId,
       data: { user, cause },
     });
+}
+
+/** A signal passes over the deleted. These are the ones whom it would name if an undo brought them back. */
+function namedIfUndone(subject: SignalSubject, { id }: Connection, batch: Batch): Person[] {
+  const [{ arbiter, now }, { policy }] = [batch, batch.connectionOf(id)];
+  const undone = batch.people
+    .flatMap((person) => linksOn(person, id))
+    .filter(({ link }) => link.deletedAt)
+    .map((linked) => arbiter.undoCut(linked, now, policy, now));
+  return arbiter.decideSignal(subject, 'disable', batch.context(id, undone));
 }
 
 /** Returns whom the subject names on this connection. */
@@ -37,6 +56,8 @@ export function signal(
   });
   const people = batch.arbiter.decideSignal(subject, command.signal, context);
   batch.commit(people, actor);
+  if (command.signal === 'disable')
+    keepCut(command, namedIfUndone(subject, connection, batch), 'deletion', batch);
   if (command.signal !== 'enable')
     for (const person of people) endSessions(person.id, 'signal', actor, batch);
   return { userIds: people.map((person) => person.id) };

@@ -16,6 +16,7 @@ import { createGroup, deleteGroup, updateGroup } from './scim-groups.js';
 import type { FromScim, ScimGroupAttributes, ScimGroupOutcome } from './scim-resources.js';
 import { addressedBy } from './scim-users.js';
 import { namesOf } from './sign-in.js';
+import { bySource, keepCut } from './source-cuts.js';
 
 export interface SnapshotUser {
   scimId: string;
@@ -31,9 +32,6 @@ export type SnapshotUserOutcome =
 interface FromSnapshot extends FromScim {
   keepExisting: boolean;
 }
-
-const cutsOf = ({ connection }: FromScim) =>
-  ({ source: { connectionId: connection.id, kind: 'scim' } }) as const;
 
 /** A step runs once to learn what it needs and once more to decide. Reading the user is the same both times. */
 const statements = new WeakMap<SnapshotUser, ReturnType<typeof scimView.read>>();
@@ -68,7 +66,8 @@ export function snapshotUser(
     !facts.deleted &&
     !(keepExisting && decision.effect === 'updated');
   const written = rewrites ? { linkId: decision.linkId, document } : undefined;
-  const changes = batch.commit(decision.people, actor, { written, ...cutsOf(command) });
+  const changes = batch.commit(decision.people, actor, { written, ...bySource(connection, 'scim') });
+  if (!active || facts.deleted) keepCut(command, decision.people, 'deactivation', batch);
   if (decision.review) batch.reviews.raiseOnce(connection.id, decision.review, actor);
   if (decision.refusal)
     return { effect: 'refused', code: decision.refusal.code, detail: decision.refusal.detail };
@@ -83,7 +82,9 @@ export function dropSnapshotUser(command: FromScim & { scimId: string }, batch: 
   const linked = addressedBy([scimId], connection, batch).get(scimId);
   if (!linked) return false;
   const person = batch.arbiter.deleteByScim(linked, scimId, batch.context(connection.id, []));
-  return batch.commit([person], actor, cutsOf(command)).length > 0;
+  const changes = batch.commit([person], actor, bySource(connection, 'scim'));
+  keepCut(command, [person], 'deletion', batch);
+  return changes.length > 0;
 }
 
 export interface SnapshotGroup extends ScimGroupAttributes {

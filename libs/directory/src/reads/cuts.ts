@@ -20,19 +20,25 @@ export const cutSchema = z
   })
   .meta({ id: 'Cut' });
 
-type CutRow = Pick<Cut, 'cause' | 'actor' | 'at'> & { id: string; userId: string };
+export type CutRow = Pick<Cut, 'cause' | 'actor' | 'at'> & { id: string; userId: string };
 
 export const cutsOf = (
   db: Queryable,
   organizationId: string,
   reviewId: string,
-  { cursor, limit }: PageQuery,
+  { cursor, limit, among }: PageQuery & { among?: string[] },
 ): Promise<CutRow[]> =>
   db.query(
     `select link_id as id, (select person_id from links where id = link_id) as "userId", cause, actor, at from cuts
-     where organization_id = $1 and review_id = $2 and ($3::uuid is null or link_id > $3) order by link_id limit $4`,
-    [organizationId, reviewId, cursor, limit],
+     where organization_id = $1 and review_id = $2 and ($3::uuid is null or link_id > $3)
+       and ($5::uuid[] is null or link_id = any($5)) order by link_id limit $4`,
+    [organizationId, reviewId, cursor, limit, among],
   );
+
+export async function countCuts(db: Queryable, organizationId: string, reviewId: string): Promise<number> {
+  const sql = 'select count(*)::int as total from cuts where organization_id = $1 and review_id = $2';
+  return (await db.query<{ total: number }>(sql, [organizationId, reviewId]))[0]!.total;
+}
 
 /** Who was cut in the episode of a `mass_deprovisioning` review. */
 @Injectable()

@@ -12,9 +12,9 @@ export const jobSchema = z
     id: idSchema,
     connectionId: idSchema,
     cause: z
-      .enum(['policy', 'group', 'migration', 'removal'])
+      .enum(['policy', 'group', 'migration', 'removal', 'undo', 'confirm'])
       .describe(
-        "A change of rules, a change to a large group, an anchor migration, or the connection's deletion.",
+        "A change of rules, a change to a large group, an anchor migration, the connection's deletion, or the resolution of a brake's episode.",
       ),
     status: z.enum(['running', 'done', 'superseded']),
     total: z.int(),
