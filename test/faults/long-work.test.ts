@@ -1,5 +1,6 @@
 import { BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../support/customer-with-app.js';
+import { listAll } from '../support/customer.js';
 import { holdLocks } from '../support/database.js';
 import { startKedge, type Kedge } from '../support/kedge.js';
 import { scimUser } from '../support/scim.js';
@@ -88,4 +89,20 @@ it('finishes an undo whose replica is killed between its batches, and lets no le
   expect(await acme.events('type=review.resolved')).toHaveLength(1);
   expect((await acme.signIn(last.email)).claims.sub).toBe(last.id);
   expect((await acme.signIn(leaver.email)).code).toBe('account_inactive');
+}, 180_000);
+
+it("finishes an organization's erasure whose replica is killed between its batches", async () => {
+  const acme = await staff();
+  const path = `/organizations/${acme.connection.organizationId}`;
+  const events = () => listAll(survivor, `/events?organizationId=${acme.connection.organizationId}`);
+  await killAtLast(acme.people, `${path}/erase`, {});
+  expect(await acme.users()).toHaveLength(PEOPLE - 2 * BATCH_SIZE);
+
+  await eventually(
+    async () => expect((await events()).at(-1).data.action).toBe('erase_organization'),
+    90_000,
+  );
+  expect((await survivor.api('GET', path)).status).toBe(404);
+  expect((await events()).filter(({ type }) => type === 'user.deleted')).toHaveLength(PEOPLE);
+  expect(JSON.stringify(await events())).not.toContain('@acme.test');
 }, 180_000);

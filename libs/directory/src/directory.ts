@@ -8,7 +8,7 @@ import { Vault } from '#libs/secrets';
 import { actOnAccount, createAccount } from './commands/admin.js';
 import { followConnections } from './commands/connections.js';
 import { cutFirst } from './commands/cut-first.js';
-import { beginRemoval, continueRemoval, removeConnection } from './commands/removal.js';
+import { beginRemoval, beginRemovalOfAll, continueRemoval, removeConnection } from './commands/removal.js';
 import { eraseAccount } from './commands/erasure.js';
 import { holdPulled, touchGroups, writePulled } from './commands/pull.js';
 import { continueRecomputation, recompute } from './commands/recompute.js';
@@ -64,6 +64,7 @@ const LONG_COMMANDS = {
   continueMigration,
   followConnections,
   beginRemoval,
+  beginRemovalOfAll,
   continueRemoval,
   removeConnection,
   continueRecomputation,

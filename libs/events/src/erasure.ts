@@ -32,26 +32,37 @@ const BATCH = 1000;
 /** An event is found by its position or, until it has one, by its sequence: each has its own partial index. */
 const KEYS = { position: 'position is not null', sequence: 'position is null' };
 
-/** Blanks the events that fit the condition and have a key past `after`. Returns the last key. */
-async function blankWhere(
+interface Choice {
+  condition: string;
+  values: unknown[];
+  after?: string;
+}
+
+/** Blanks the first events that fit the condition and have a key past `after`. Returns their keys. */
+async function blankPage(
   tx: Transaction,
   key: keyof typeof KEYS,
-  { condition, values, after = '0' }: { condition: string; values: unknown[]; after?: string },
-): Promise<string> {
+  { condition, values, after = '0' }: Choice,
+  limit: number,
+): Promise<string[]> {
   const rows = await tx.query<{ key: string; data: Data }>(
     `select ${key} as key, data from events where ${KEYS[key]} and ${condition} and ${key} > $${values.length + 1}
-     order by ${key} limit ${BATCH}`,
+     order by ${key} limit ${limit}`,
     [...values, after],
   );
-  if (!rows.length) return after;
+  if (!rows.length) return [];
   const blanked = Object.fromEntries(rows.map((row) => [row.key, blank(row.data)]));
   tx.send(
     `update events set data = $1::jsonb -> ${key}::text, groups_before = null, groups_after = null
      where ${KEYS[key]} and ${key} = any($2)`,
     [JSON.stringify(blanked), Object.keys(blanked)],
   );
-  const last = rows.at(-1)!.key;
-  return rows.length < BATCH ? last : blankWhere(tx, key, { condition, values, after: last });
+  return rows.map((row) => row.key);
+}
+
+async function blankWhere(tx: Transaction, key: keyof typeof KEYS, chosen: Choice): Promise<void> {
+  const keys = await blankPage(tx, key, chosen, BATCH);
+  if (keys.length === BATCH) await blankWhere(tx, key, { ...chosen, after: keys.at(-1) });
 }
 
 /**
@@ -74,21 +85,47 @@ export async function eraseEventsOf(
   forgetReplies(tx, [userId, ...reviewIds]);
 }
 
-/** The same for every event of an organization, a deleted one too. Call it last: at its end it holds up the feed. */
-export async function eraseEventsOfOrganization(tx: Transaction, organizationId: string): Promise<void> {
-  const chosen = { condition: 'organization_id = $1', values: [organizationId] };
-  // A portal link is named after the customer's admin.
-  const forgetAdmins = (state: string): void =>
-    tx.send(
-      `update events set actor = (actor::jsonb - 'name')::json
-       where ${state} and organization_id = $1 and actor ->> 'type' = 'portal' and actor ->> 'name' is not null`,
-      [organizationId],
-    );
-  const after = await blankWhere(tx, 'position', chosen);
-  tx.send('delete from event_group_lists where organization_id = $1', [organizationId]);
+const ofOrganization = (id: string): Choice => ({ condition: 'organization_id = $1', values: [id] });
+
+/** A portal link is named after the customer's admin. */
+const forgetAdmins = (condition: string): string => `
+  update events set actor = (actor::jsonb - 'name')::json
+  where ${condition} and organization_id = $1 and actor ->> 'type' = 'portal' and actor ->> 'name' is not null`;
+
+const DELETE_LISTS = `
+  delete from event_group_lists where id = any(array(select id from event_group_lists where organization_id = $1 limit $2))
+  returning 1`;
+
+/** One step of erasing an organization, which holds up nobody: its next events past a position, and then their lists of groups. */
+export async function eraseSomeEvents(
+  tx: Transaction,
+  organizationId: string,
+  after: string,
+  limit: number,
+): Promise<{ position: string; more: boolean }> {
+  const positions = await blankPage(tx, 'position', { ...ofOrganization(organizationId), after }, limit);
+  tx.send(forgetAdmins('position > $2 and position <= $3'), [
+    organizationId,
+    after,
+    positions.at(-1) ?? after,
+  ]);
+  const more =
+    positions.length === limit || (await tx.query(DELETE_LISTS, [organizationId, limit])).length === limit;
+  return { position: positions.at(-1) ?? after, more };
+}
+
+/** Erases all that `eraseSomeEvents` has left of an organization, a deleted one too. Call it last: it holds up the feed. */
+export async function eraseEventsOfOrganization(
+  tx: Transaction,
+  organizationId: string,
+  after = '0',
+): Promise<void> {
+  const chosen = ofOrganization(organizationId);
   holdPositions(tx);
   await blankWhere(tx, 'position', { ...chosen, after });
   await blankWhere(tx, 'sequence', chosen);
-  Object.values(KEYS).forEach(forgetAdmins);
+  tx.send('delete from event_group_lists where organization_id = $1', [organizationId]);
+  tx.send(forgetAdmins('position > $2'), [organizationId, after]);
+  tx.send(forgetAdmins(KEYS.sequence), [organizationId]);
   forgetReplies(tx, [organizationId]);
 }

@@ -10,6 +10,12 @@ import { DirectoryConsequences } from './directory-consequences.js';
 
 const REMOVE = defineJob('remove-connection', z.object({ connectionId: z.string(), actor: actorSchema }));
 
+/** A request and its job may both get as far as the deletion. */
+export const unlessGone = (deletion: Promise<void>): Promise<void> =>
+  deletion.catch((error: unknown) => {
+    if (!(error instanceof Failure && error.kind === 'not_found')) throw error;
+  });
+
 /** Deletes a connection. A large one is emptied first, in short transactions, which a job finishes if its request cannot. */
 @Injectable()
 export class ConnectionRemoval implements OnModuleInit {
@@ -56,12 +62,7 @@ export class ConnectionRemoval implements OnModuleInit {
   private async step(connection: Connection, actor: Actor): Promise<boolean> {
     const command = { type: 'continueRemoval', connection, actor } as const;
     if (await this.directory.applyOne(connection.organizationId, command, { inTurn: true })) return true;
-    try {
-      await this.connections.remove(connection.id, actor, this.consequences);
-    } catch (error) {
-      // The request and the job may both get this far.
-      if (!(error instanceof Failure && error.kind === 'not_found')) throw error;
-    }
+    await unlessGone(this.connections.remove(connection.id, actor, this.consequences));
     return false;
   }
 }

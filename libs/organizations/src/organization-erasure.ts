@@ -1,37 +1,93 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { z } from 'zod';
 import type { Actor } from '#libs/api';
-import { OrganizationEntity, Organizations } from '#libs/connections';
-import { Database } from '#libs/database';
-import { emit, eraseEventsOfOrganization, EventFeed } from '#libs/events';
+import { OrganizationEntity } from '#libs/connections';
+import { Database, type Transaction } from '#libs/database';
+import { BATCH_SIZE, takeOverAt } from '#libs/directory';
+import { emit, eraseEventsOfOrganization, eraseSomeEvents, EventFeed, Sequencer } from '#libs/events';
 import { found } from '#libs/failures';
+import { defineJob, Jobs } from '#libs/jobs';
 import { RequestLog } from '#libs/scim';
-import { DirectoryConsequences } from './directory-consequences.js';
+import { unlessGone } from './connection-removal.js';
+import { ErasureEntity } from './entities.js';
+import { OrganizationRemoval } from './organization-removal.js';
 
-const ERASURE_SECONDS = 600;
+const ERASE = defineJob('erase-organization', z.void());
 
-/** Removes what a deletion leaves behind: the people in the organization's events, and its SCIM log. */
+const BEGIN = `
+  insert into organization_erasures values ($1, $2, 0) on conflict (organization_id) do nothing`;
+
+/**
+ * Removes what a deletion leaves behind: the people in the organization's events, and its SCIM log. It takes many
+ * short transactions, which a job finishes if its request cannot.
+ */
 @Injectable()
-export class OrganizationErasure {
+export class OrganizationErasure implements OnModuleInit {
   constructor(
     private readonly database: Database,
-    private readonly organizations: Organizations,
-    private readonly consequences: DirectoryConsequences,
+    private readonly jobs: Jobs,
+    private readonly removal: OrganizationRemoval,
     private readonly feed: EventFeed,
+    private readonly sequencer: Sequencer,
     private readonly scimLog: RequestLog,
   ) {}
 
-  /** Two transactions. If the second fails, the organization is merely deleted, and the call can be made again. */
-  async erase(organizationId: string, actor: Actor): Promise<void> {
-    if (await this.database.manager.existsBy(OrganizationEntity, { id: organizationId }))
-      await this.organizations.remove(organizationId, actor, this.consequences);
-    else found((await this.feed.read({ organizationId, order: 'desc', limit: 1 })).data[0], 'organization');
+  onModuleInit(): void {
+    this.jobs.handle(ERASE, (organizationId) => this.takeOver(organizationId));
+  }
 
-    await this.scimLog.flush();
+  async erase(organizationId: string, actor: Actor): Promise<void> {
+    const exists = await this.exists(organizationId);
+    if (!exists)
+      found((await this.feed.read({ organizationId, order: 'desc', limit: 1 })).data[0], 'organization');
     await this.database.transaction(async (tx) => {
-      tx.allowSeconds(ERASURE_SECONDS);
-      this.scimLog.eraseOrganization(tx, organizationId);
-      emit(tx, [{ type: 'admin.action', actor, organizationId, data: { action: 'erase_organization' } }]);
-      await eraseEventsOfOrganization(tx, organizationId);
+      tx.send(BEGIN, [organizationId, JSON.stringify(actor)]);
+      this.queue(tx, organizationId);
     });
+    if (exists) await unlessGone(this.removal.remove(organizationId, actor));
+    while (await this.step(organizationId));
+  }
+
+  private exists(id: string): Promise<boolean> {
+    return this.database.manager.existsBy(OrganizationEntity, { id });
+  }
+
+  private queue(tx: Transaction, organizationId: string): void {
+    this.jobs.add(tx, ERASE, organizationId, undefined, { key: '', runAt: takeOverAt() });
+  }
+
+  private async takeOver(organizationId: string): Promise<boolean> {
+    const erasure = await this.database.manager.findOneBy(ErasureEntity, { organizationId });
+    if (!erasure) return false;
+    if (!(await this.exists(organizationId))) return this.step(organizationId);
+    if (!(await this.removal.begin(organizationId, erasure.actor))) return true;
+    // The deletion has a job of its own. This one looks again later.
+    await this.database.transaction(async (tx) => this.queue(tx, organizationId));
+    return false;
+  }
+
+  /** Returns true while there is more. */
+  private async step(organizationId: string): Promise<boolean> {
+    // What has no position yet would be left to the last transaction, which holds up the feed.
+    await Promise.all([this.scimLog.flush(), this.sequencer.catchUp()]);
+    return this.database.transaction((tx) => this.eraseSome(tx, organizationId), {
+      inTurnOf: organizationId,
+    });
+  }
+
+  private async eraseSome(tx: Transaction, organizationId: string): Promise<boolean> {
+    const where = { organizationId };
+    const erasure = await tx.manager.findOne(ErasureEntity, { where, lock: { mode: 'pessimistic_write' } });
+    if (!erasure) return false;
+    const { position, more } = await eraseSomeEvents(tx, organizationId, erasure.position, BATCH_SIZE);
+    if (more || (await this.scimLog.eraseSomeOfOrganization(tx, organizationId))) {
+      await tx.manager.update(ErasureEntity, where, { position });
+      return true;
+    }
+    await tx.manager.delete(ErasureEntity, where);
+    const { actor } = erasure;
+    emit(tx, [{ type: 'admin.action', actor, organizationId, data: { action: 'erase_organization' } }]);
+    await eraseEventsOfOrganization(tx, organizationId, position);
+    return false;
   }
 }

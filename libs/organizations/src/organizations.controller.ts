@@ -9,6 +9,7 @@ import {
 } from '#libs/connections';
 import { DirectoryConsequences } from './directory-consequences.js';
 import { OrganizationErasure } from './organization-erasure.js';
+import { OrganizationRemoval } from './organization-removal.js';
 
 const route = routesOf('Organizations', 'operator', 'full');
 
@@ -81,6 +82,7 @@ export class OrganizationsController {
     private readonly organizations: Organizations,
     private readonly consequences: DirectoryConsequences,
     private readonly erasure: OrganizationErasure,
+    private readonly removal: OrganizationRemoval,
   ) {}
 
   @Endpoint(create)
@@ -115,6 +117,6 @@ export class OrganizationsController {
 
   @Endpoint(remove)
   remove({ params, caller }: Input<typeof remove>): Output<typeof remove> {
-    return this.organizations.remove(params.id, caller.actor, this.consequences);
+    return this.removal.remove(params.id, caller.actor);
   }
 }

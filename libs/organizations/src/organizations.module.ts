@@ -11,6 +11,7 @@ import { ConnectionsController } from './connections.controller.js';
 import { DirectoryConsequences } from './directory-consequences.js';
 import { DomainsController } from './domains/domains.controller.js';
 import { OrganizationErasure } from './organization-erasure.js';
+import { OrganizationRemoval } from './organization-removal.js';
 import { OrganizationsController } from './organizations.controller.js';
 import { PresetsController } from './presets/presets.controller.js';
 import { SamlKeysController } from './saml-keys.controller.js';
@@ -18,7 +19,13 @@ import { SamlKeysController } from './saml-keys.controller.js';
 /** The admin API for organizations, their domains, their connections and the SAML keys. */
 @Module({
   imports: [ConnectionsModule, DirectoryModule, EventsModule, LogModule, SamlModule, WarningsModule],
-  providers: [ConnectionRemoval, ConnectionReplies, DirectoryConsequences, OrganizationErasure],
+  providers: [
+    ConnectionRemoval,
+    ConnectionReplies,
+    DirectoryConsequences,
+    OrganizationErasure,
+    OrganizationRemoval,
+  ],
   controllers: [
     OrganizationsController,
     DomainsController,

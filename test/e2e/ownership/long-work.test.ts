@@ -1,5 +1,6 @@
 import { BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../../support/customer-with-app.js';
+import { listAll } from '../../support/customer.js';
 import { holdLocks, sql } from '../../support/database.js';
 import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { scimUser } from '../../support/scim.js';
@@ -122,6 +123,30 @@ it("empties a large connection in steps, while its organization's other connecti
     await count('connection.deleted'),
   ]).toEqual([STAFF + 1, STAFF, 1]);
   expect((await kedge.ok('GET', `/users?organizationId=${organization.id}`)).data).toHaveLength(1);
+});
+
+it('erases a large organization in steps, during which its leavers go and none of its connections admits', async () => {
+  const { connection, people, lock, untilStuck, scim } = await stuckCustomer();
+  const { organizationId } = connection;
+  const second = await kedge.ok('POST', `/organizations/${organizationId}/connections`, { name: 'Second' });
+  const admit = (email: string) => kedge.api('POST', '/users', { connectionId: second.id, email });
+  await admit('early@x.test');
+  const erasure = kedge.ok('POST', `/organizations/${organizationId}/erase`);
+  await untilStuck('removal');
+  const late = admit('late@x.test');
+  expect((await scim.setActive(people.at(-1).id, false)).active).toBe(false);
+
+  await lock.release();
+  await erasure;
+  expect((await late).status).toBe(404);
+  expect((await kedge.api('GET', `/organizations/${organizationId}`)).status).toBe(404);
+  const events = await listAll(kedge, `/events?organizationId=${organizationId}`);
+  expect(events.filter(({ data }) => !data.erased)).toEqual([]);
+  expect(events.filter(({ type }) => type === 'user.deleted')).toHaveLength(STAFF + 1);
+  expect(events.slice(-2).map(({ type }) => type)).toEqual(['organization.deleted', 'admin.action']);
+  expect(await kedge.sql('select from scim_requests where organization_id = $1', [organizationId])).toEqual(
+    [],
+  );
 });
 
 describe("a brake's large episode", () => {

@@ -19,6 +19,7 @@ import { movingIn } from './018-moving-in.js';
 import { scopes } from './019-scopes.js';
 import { deliveries } from './020-deliveries.js';
 import { lookUps } from './021-look-ups.js';
+import { erasures } from './022-erasures.js';
 import type { Migration } from './sql-migration.js';
 
 /** A released migration is never edited: add the next one. */
@@ -44,4 +45,5 @@ export const migrations: Migration[] = [
   scopes,
   deliveries,
   lookUps,
+  erasures,
 ];

@@ -52,6 +52,20 @@ export async function beginRemoval({ connection, actor }: Removal, door: Door): 
   return total > BATCH_SIZE;
 }
 
+/** The same for an organization. If it is large, all its connections take only cuts from now on, the small ones too. */
+export async function beginRemovalOfAll({ actor }: ByActor, door: Door): Promise<boolean> {
+  door.enter('exclusive');
+  await door.passGate();
+  const totals = new Map<Connection, number>();
+  for (const connection of await door.services.reader.ofOrganization(door.tx, door.organizationId))
+    totals.set(connection, await countLinks(door, connection));
+  if ([...totals.values()].reduce((sum, total) => sum + total, 0) <= BATCH_SIZE) return false;
+  for (const [connection, total] of totals)
+    if (!(await runningJob(door, { connectionId: connection.id, cause: 'removal' })))
+      await startJob(door, connection, { cause: 'removal', actor, total });
+  return true;
+}
+
 /** One batch. Returns true while there is more. The job runs until the connection's deletion takes it along. */
 export async function continueRemoval(command: Removal, door: Door): Promise<boolean> {
   const job = await runningJob(door, { connectionId: command.connection.id, cause: 'removal' });

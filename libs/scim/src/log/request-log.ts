@@ -12,6 +12,7 @@ import { WriteOutcomes } from './write-outcomes.js';
 
 const FLUSH_MS = 250;
 const BATCH_ROWS = 500;
+const ERASED_AT_ONCE = 5000;
 /** While the database is away, later entries are dropped. */
 const MAX_WAITING_CHARACTERS = 16 * 1024 * 1024;
 const HOUR_MS = 3_600_000;
@@ -31,6 +32,19 @@ const ADD_TRAFFIC = prepared(`
 const ERASE = `
   delete from scim_requests where connection_id = any($1) and (user_id = $2
     or ((connection_id = $4 or user_id is null) and scim_fold(entry::text) ~ $3))`;
+// The log has no index by organization, and may be the last to know its connections. So this skips from one to the next.
+const ERASE_SOME = `
+  with recursive logged as (
+    (select connection_id, organization_id from scim_requests order by connection_id limit 1)
+    union all
+    select next.* from logged, lateral (
+      select connection_id, organization_id from scim_requests
+      where connection_id > logged.connection_id order by connection_id limit 1) next)
+  delete from scim_requests where ctid = any(array(
+    select entry.ctid from logged, lateral (
+      select ctid from scim_requests where connection_id = logged.connection_id order by id limit ${ERASED_AT_ONCE}) entry
+    where logged.organization_id = $1 limit ${ERASED_AT_ONCE}))
+  returning 1`;
 const ENTRIES_OF = `
   select id, connection_id "connectionId", user_id "userId", status, entry from scim_requests
   where connection_id = any($1) and (user_id = $2 or scim_fold(entry::text) ~ $3) order by id`;
@@ -126,9 +140,9 @@ export class RequestLog implements OnModuleInit, BeforeApplicationShutdown {
     await tx.query(ERASE, [await this.connectionIds(tx, organizationId), id, pattern, connectionId]);
   }
 
-  /** A deleted organization's too. Flush first. */
-  eraseOrganization(tx: Transaction, organizationId: string): void {
-    tx.send('delete from scim_requests where organization_id = $1', [organizationId]);
+  /** A deleted organization's too. Flush first. Returns true while there may be more. */
+  async eraseSomeOfOrganization(tx: Transaction, organizationId: string): Promise<boolean> {
+    return (await tx.query(ERASE_SOME, [organizationId])).length === ERASED_AT_ONCE;
   }
 
   /** The entries about a person, and the others that name them. */
