@@ -10,6 +10,7 @@ import { followConnections } from './commands/connections.js';
 import { cutFirst } from './commands/cut-first.js';
 import { beginRemoval, beginRemovalOfAll, continueRemoval, removeConnection } from './commands/removal.js';
 import { eraseAccount } from './commands/erasure.js';
+import { raiseVersions } from './commands/outdated-members.js';
 import { holdPulled, touchGroups, writePulled } from './commands/pull.js';
 import { continueRecomputation, recompute } from './commands/recompute.js';
 import { resolveReview } from './commands/reviews.js';
@@ -55,6 +56,7 @@ const LONG_COMMANDS = {
   createGroup,
   updateGroup,
   continueMembers,
+  raiseVersions,
   deleteGroup,
   snapshotGroup,
   dropSnapshotGroup,

@@ -82,6 +82,13 @@ export const PendingMemberEntity = defineEntity('pending_members', {
   joining: boolean,
 });
 
+export const OutdatedMembersEntity = defineEntity('outdated_members', {
+  organizationId: uuid.references('organizations', 'cascade'),
+  groupId: uuid.primary,
+  id: uuid.primary,
+  linkIds: uuid.array,
+});
+
 export const GroupMemberEntity = defineEntity('group_members', {
   organizationId: uuid,
   groupId: uuid.primary.references('groups'),

@@ -19,27 +19,32 @@ beforeAll(
 afterAll(() => (signer.stop(), kedge.stop()));
 
 /** A customer of three batches, whose long work gets stuck in the second from `stick` until its lock is released. */
-async function largeCustomer(policy: object = {}) {
+async function largeCustomer(policy: object = {}, size = STAFF) {
   const customer = await createCustomerWithApp(kedge, { lifecycleOwner: 'scim', ...policy });
-  const { Operations } = await customer.scim.ok('POST', '/Bulk', {
-    Operations: Array.from({ length: STAFF }, (_, n) => ({
-      method: 'POST',
-      path: '/Users',
-      bulkId: `${n}`,
-      data: scimUser(`u${n}@x.test`, { externalId: `e${n}` }),
-    })),
-  });
-  const people = Operations.map(({ location, bulkId }) => ({
-    id: location.split('/').at(-1),
-    n: bulkId,
-  })).sort((a, b) => a.id.localeCompare(b.id));
+  const creates = Array.from({ length: size }, (_, n) => ({
+    method: 'POST',
+    path: '/Users',
+    bulkId: `${n}`,
+    data: scimUser(`u${n}@x.test`, { externalId: `e${n}` }),
+  }));
+  const created = [];
+  while (creates.length)
+    created.push(
+      ...(await customer.scim.ok('POST', '/Bulk', { Operations: creates.splice(0, 1000) })).Operations,
+    );
+  const people = created
+    .map(({ location, bulkId }) => ({
+      id: location.split('/').at(-1),
+      n: bulkId,
+    }))
+    .sort((a, b) => a.id.localeCompare(b.id));
   const path = `/connections/${customer.connection.id}`;
   return {
     ...customer,
     people,
     path,
-    stick: () =>
-      holdLocks(kedge.databaseUrl, 'select from people where id = $1 for update', [people[BATCH_SIZE].id]),
+    stick: (table = 'people') =>
+      holdLocks(kedge.databaseUrl, `select from ${table} where id = $1 for update`, [people[BATCH_SIZE].id]),
     untilStuck: (cause: string) =>
       eventually(async () =>
         expect((await kedge.ok('GET', `${path}/jobs`)).data[0]).toMatchObject({
@@ -224,4 +229,32 @@ describe("a brake's large episode", () => {
     expect((await confirmed).body).toMatchObject({ status: 'resolved', resolution: 'confirm' });
     expect(await acme.users('status=suspended')).toHaveLength(STAFF - 1);
   });
+});
+
+it("renames and deletes a large group without its members' rows, and then raises their versions", async () => {
+  const { scim, people, stick, user } = await largeCustomer({ groupRoles: { Admins: 'admin' } }, 1001);
+  const group = await scim.createGroup(
+    'Staff',
+    people.map(({ id }) => id),
+  );
+  const stuck = people[BATCH_SIZE];
+  const read = async () => (await scim.get(`/Users/${stuck.id}`)).body;
+  const changes = [
+    [
+      'admin',
+      () => scim.patch(`/Groups/${group.id}`, [{ op: 'replace', path: 'displayName', value: 'Admins' }]),
+    ],
+    ['member', () => scim.delete(`/Groups/${group.id}`)],
+  ] as const;
+  for (const [role, change] of changes) {
+    const [before, leaver] = [await read(), people.pop()];
+    const lock = await stick('links');
+    const reply = change();
+    await eventually(async () => expect((await user(stuck.id)).role).toBe(role));
+    expect((await scim.setActive(leaver.id, false)).active).toBe(false);
+    await lock.release();
+    expect((await reply).status).toBe(204);
+    const hasRisen = async () => expect((await read()).meta.version).not.toBe(before.meta.version);
+    await (role === 'admin' ? hasRisen() : eventually(hasRisen));
+  }
 });

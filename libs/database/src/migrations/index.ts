@@ -20,6 +20,7 @@ import { scopes } from './019-scopes.js';
 import { deliveries } from './020-deliveries.js';
 import { lookUps } from './021-look-ups.js';
 import { erasures } from './022-erasures.js';
+import { outdatedMembers } from './023-outdated-members.js';
 import type { Migration } from './sql-migration.js';
 
 /** A released migration is never edited: add the next one. */
@@ -46,4 +47,5 @@ export const migrations: Migration[] = [
   deliveries,
   lookUps,
   erasures,
+  outdatedMembers,
 ];

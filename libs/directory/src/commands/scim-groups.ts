@@ -15,6 +15,7 @@ import {
   type Nesting,
 } from './group-standing.js';
 import { planMembers, type MemberPlan } from './member-plan.js';
+import { noteOutdated } from './outdated-members.js';
 import { isLarge, overrulePending, storePending, takePending } from './pending-members.js';
 import { queueRecomputation, recompute } from './recompute.js';
 import { noSuchGroup, setMembers, type MemberCounts } from './scim-members.js';
@@ -37,8 +38,6 @@ const MEMBERS =
   'select (select scim_id from links where id = link_id) as id from group_members where group_id = $1 limit $2';
 const PEOPLE_IN =
   'select distinct (select person_id from links where id = link_id) as id from group_members where group_id = any($1) limit $2';
-const RAISE_MEMBERS_VERSIONS = `
-  update links set version = version + 1, updated_at = $2 where id in (select link_id from group_members where group_id = $1)`;
 const RAISE_PARENTS_VERSIONS = `
   update groups set version = version + 1, updated_at = $2 where id in (select group_id from nested_groups where child_id = $1)`;
 
@@ -144,21 +143,25 @@ async function applyOrStore(
   return { added: 0, removed: 0, skipped: [], pending: true };
 }
 
-/** A group's new name, or its end, changes its members' accounts and what SCIM sees of them. */
+/** A group's new name, or its end, changes its members' accounts and what SCIM sees of them. Returns true if they are left `outdated`. */
 async function passOnToMembers(
   door: Door,
   command: FromScim,
   group: ScimGroup,
   deleting: boolean,
-): Promise<void> {
+): Promise<boolean> {
   const members = new Set(await membersOf(door, group, MEMBERS_AT_ONCE + 1));
   const plan = deleting
     ? { add: new Set<string>(), remove: members }
     : { add: members, remove: new Set<string>() };
-  if (members.size <= MEMBERS_AT_ONCE) return void (await applyPlan(door, command, group, plan, deleting));
-  door.tx.send(RAISE_MEMBERS_VERSIONS, [group.id, door.tools.now]);
+  if (members.size <= MEMBERS_AT_ONCE) {
+    await applyPlan(door, command, group, plan, deleting);
+    return false;
+  }
+  noteOutdated(door, group.id);
   if (deleting) door.tx.send('delete from group_members where group_id = $1', [group.id]);
   await queueRecomputation(door, command.connection, 'group', command.actor);
+  return true;
 }
 
 /** Brings the accounts of these groups' people into line with the groups' new standing. */
@@ -245,7 +248,7 @@ export async function updateGroup(
   const shared = edited && (await checkName(door, connection, next));
   if (renamed) next.standing = { ...current.standing, shadowed: shared || undefined };
   const plan = planMembers(command.members);
-  let [nesting, restood] = [NO_NESTING, [] as string[]];
+  let [nesting, restood, outdated] = [NO_NESTING, [] as string[], false];
   if (!connection.retired) {
     if (current.pending) overrulePending(door, current.id, plan);
     nesting = await nest(door, connection, current.id, plan);
@@ -257,7 +260,7 @@ export async function updateGroup(
     }
     if (edited) {
       reportGroup(door, command, 'group.updated', next, changes);
-      await passOnToMembers(door, command, next, false);
+      outdated = await passOnToMembers(door, command, next, false);
       saveGroup(door, connection, next);
       if (shared || heirId || current.standing.shadowed) await noteShadowedNames(door, connection);
     }
@@ -272,7 +275,7 @@ export async function updateGroup(
   await passOnStanding(door, command, restood);
   const moved = counts.added + counts.removed > 0;
   if (moved && !edited && !connection.retired) saveGroup(door, connection, next);
-  return { group: edited || moved ? next : current, changes, ...counts };
+  return { group: edited || moved ? next : current, changes, outdated, ...counts };
 }
 
 /** One batch of the members that are pending. Nothing, if the group has gone. */

@@ -63,5 +63,7 @@ export interface ScimGroupOutcome {
   skipped: string[];
   /** Members are still to be changed: see `PendingMembers`. */
   pending?: boolean;
+  /** The members' versions are still to rise: see `PendingMembers`. */
+  outdated?: boolean;
   changes: Changes;
 }

@@ -2,12 +2,13 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ConnectionReader } from '#libs/connections';
 import { Database } from '#libs/database';
 import { Jobs } from '#libs/jobs';
+import { RAISE_VERSIONS } from '../commands/outdated-members.js';
 import { FINISH_MEMBERS } from '../commands/pending-members.js';
 import { noSuchGroup } from '../commands/scim-members.js';
 import type { FromScim, ScimGroupOutcome } from '../commands/scim-resources.js';
 import { Directory } from '../directory.js';
 
-/** Carries out a large change of a group's members, each batch in a transaction of its own. */
+/** Carries out a large change of a group's members, or a change to a large group, each batch in a transaction of its own. */
 @Injectable()
 export class PendingMembers implements OnModuleInit {
   constructor(
@@ -22,6 +23,9 @@ export class PendingMembers implements OnModuleInit {
       const connection = await this.connections.find(this.database, connectionId);
       return connection ? (await this.next({ connection, actor }, groupId))?.pending : false;
     });
+    this.jobs.handle(RAISE_VERSIONS, (organizationId, { groupId }) =>
+      this.raiseSome(organizationId, groupId),
+    );
   }
 
   /** Returns the outcome of the whole change. Its counts leave out any batch that the job took. */
@@ -34,7 +38,12 @@ export class PendingMembers implements OnModuleInit {
       [whole.added, whole.removed] = [whole.added + part.added, whole.removed + part.removed];
       whole.skipped.push(...part.skipped);
     }
+    if (whole.outdated) while (await this.raiseSome(source.connection.organizationId, whole.group.id));
     return whole;
+  }
+
+  private raiseSome(organizationId: string, groupId: string): Promise<boolean> {
+    return this.directory.applyOne(organizationId, { type: 'raiseVersions', groupId }, { inTurn: true });
   }
 
   private next({ connection, actor }: FromScim, groupId: string): Promise<ScimGroupOutcome | undefined> {

@@ -96,7 +96,7 @@ export interface GroupServices {
 const replyWhenDone =
   ({ database, pending }: GroupServices, request: ScimRequest, ignored: Set<string>, scimId?: string) =>
   (outcome: ScimGroupOutcome, tx: Queryable): Promise<ScimReply> | LaterReply =>
-    outcome.pending
+    outcome.pending || outcome.outdated
       ? async () => toReply(database, request, await pending.finish(request, outcome), ignored, scimId)
       : toReply(tx, request, outcome, ignored, scimId);
 
