@@ -9,7 +9,7 @@ import { actOnAccount, createAccount } from './commands/admin.js';
 import { followConnections } from './commands/connections.js';
 import { cutFirst } from './commands/cut-first.js';
 import { beginRemoval, beginRemovalOfAll, continueRemoval, removeConnection } from './commands/removal.js';
-import { eraseAccount } from './commands/erasure.js';
+import { eraseAccount, recordsToErase } from './commands/erasure.js';
 import { raiseVersions } from './commands/outdated-members.js';
 import { holdPulled, touchGroups, writePulled } from './commands/pull.js';
 import { continueRecomputation, recompute } from './commands/recompute.js';
@@ -39,6 +39,7 @@ export const SHORT_COMMANDS = {
   changeMembers,
   createAccount,
   actOnAccount,
+  recordsToErase,
   importRow,
   cutAbsent,
   resolveReview,

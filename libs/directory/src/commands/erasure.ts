@@ -25,12 +25,15 @@ function withMerged(person: Person, batch: Batch): Person[] {
   return [person, ...merged.flatMap((pointer) => withMerged(pointer, batch))];
 }
 
+/** The records that `eraseAccount` would erase. */
+export const recordsToErase = ({ userId }: { userId: string }, batch: Batch): Person[] =>
+  withMerged(survivorOf(userId, batch), batch);
+
 /** Returns the records as they were, so that the caller can remove what other libs' logs say about them. */
 export async function eraseAccount(command: ByActor & { userId: string }, door: Door): Promise<Person[]> {
   const { tx, organizationId } = door;
   tx.allowSeconds(600);
-  const recordsIn = (batch: Batch): Person[] => withMerged(survivorOf(command.userId, batch), batch);
-  const people = await door.runOne(recordsIn);
+  const people = await door.runOne((batch) => recordsToErase(command, batch));
   const ids = people.map(({ id }) => id);
   const names = people
     .flatMap(({ links }) => links)
@@ -48,7 +51,7 @@ export async function eraseAccount(command: ByActor & { userId: string }, door: 
 
   await door.runOne((batch) => {
     batch.need({ ids, reviews, mergedInto: ids });
-    const [survivor, ...merged] = recordsIn(batch).map((person) =>
+    const [survivor, ...merged] = recordsToErase(command, batch).map((person) =>
       batch.arbiter.erase(person, batch.context(homeOf(person).connectionId)),
     );
     batch.commit(

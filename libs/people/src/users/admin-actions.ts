@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
 import { reaches, type Caller } from '#libs/api';
-import { isEmail } from '#libs/arbiter';
+import { isEmail, type Person } from '#libs/arbiter';
 import { Connections } from '#libs/connections';
-import { Database } from '#libs/database';
+import { Database, type Transaction } from '#libs/database';
 import {
   Accounts,
   Directory,
@@ -18,6 +18,8 @@ import { fail } from '#libs/failures';
 import { RequestLog } from '#libs/scim';
 import { eraseSignIns, namesOfPerson } from '#libs/sign-in';
 import { newAccountOf } from './person-input.js';
+
+const SEARCH_SECONDS = 600;
 
 /** Takes what an admin does to one account to the directory, and answers with the account. */
 @Injectable()
@@ -62,12 +64,27 @@ export class AdminActions {
     return this.accounts.get(organizationId, userId);
   }
 
-  /** The directory erases its own records, reviews and events. The logs follow in the same transaction. */
+  /**
+   * The directory erases its own records, reviews and events. Searching the logs takes long, so it is not done under its
+   * locks. It comes first, as the names are lost if the replica stops, and again for what has been logged meanwhile.
+   */
   async erase(userId: string, { actor, organizationId: scope }: Caller): Promise<User> {
     const { organizationId } = await this.accounts.get(scope, userId);
-    await this.database.transaction(async (tx) => {
-      const command = { type: 'eraseAccount', userId, actor } as const;
-      for (const person of await this.directory.applyOne(organizationId, command, { tx })) {
+    const known = await this.directory.applyOne(
+      organizationId,
+      { type: 'recordsToErase', userId },
+      { dryRun: true },
+    );
+    await this.eraseFromLogs(organizationId, known);
+    const erased = await this.directory.applyOne(organizationId, { type: 'eraseAccount', userId, actor });
+    await this.eraseFromLogs(organizationId, erased);
+    return this.accounts.get(organizationId, userId);
+  }
+
+  private eraseFromLogs(organizationId: string, people: Person[]): Promise<void> {
+    const search = async (tx: Transaction): Promise<void> => {
+      tx.allowSeconds(SEARCH_SECONDS);
+      for (const person of people) {
         const [id, names] = [person.id, namesOfPerson(person)];
         eraseSignIns(tx, { organizationId, id, names });
         for (const { connectionId, anchors } of person.links) {
@@ -75,8 +92,8 @@ export class AdminActions {
           await this.scimLog.erase(tx, { id, connectionId, anchors: known });
         }
       }
-    });
-    return this.accounts.get(organizationId, userId);
+    };
+    return this.database.transaction(search, { inTurnOf: organizationId });
   }
 
   private async creationOf(
