@@ -26,6 +26,7 @@ import type {
   ScimGroupAttributes,
   ScimGroupOutcome,
 } from './scim-resources.js';
+import { addressedBy } from './scim-users.js';
 
 /** The members of a larger group get their events from a job. Their roles are right at once all the same. */
 const MEMBERS_AT_ONCE = 1000;
@@ -109,14 +110,12 @@ async function applyPlan(
   const ids = [...plan.add, ...plan.remove].sort();
   for (let start = 0; start < ids.length; start += BATCH_SIZE) {
     const some = ids.slice(start, start + BATCH_SIZE);
-    const part = {
-      add: new Set(some.filter((id) => plan.add.has(id))),
-      remove: new Set(some.filter((id) => !plan.add.has(id))),
-    };
+    const add = new Set(some.filter((id) => plan.add.has(id)));
     const { added, removed, skipped } = await door.runOne(
       (batch) => {
         batch.groupVersions.set(group.id, 0);
-        return setMembers(command, group, part, batch, deleting ? group.id : undefined);
+        const addressed = addressedBy(some, command.connection, batch);
+        return setMembers(command, group, add, addressed, batch, deleting ? group.id : undefined);
       },
       [command.connection],
     );

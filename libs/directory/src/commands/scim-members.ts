@@ -1,11 +1,11 @@
-import { aliasKey, joinGroup, leaveGroup, withLink, type Person } from '#libs/arbiter';
+import { aliasKey, joinGroup, leaveGroup, withLink, type Linked, type Person } from '#libs/arbiter';
 import { isId } from '#libs/database';
 import { Failure } from '#libs/failures';
 import { failScim } from '#libs/scim-schema';
 import type { Batch } from '../door/batch.js';
 import type { Loaded } from '../door/load.js';
 import { on } from '../door/needs.js';
-import { planMembers, type MemberPlan } from './member-plan.js';
+import { planMembers } from './member-plan.js';
 import type { FromScim, MemberChange, ScimGroup, ScimGroupOutcome } from './scim-resources.js';
 import { addressedBy } from './scim-users.js';
 
@@ -20,15 +20,15 @@ export class NeedsWholeGroup extends Failure {
   }
 }
 
-/** Touches only the members that it names. Adding one who is there gives them the group's present name. */
+/** Touches only the `addressed`, who join or else leave. Adding one who is there gives them the group's present name. */
 export function setMembers(
   { connection, actor }: FromScim,
   { id, displayName: name, externalId, standing }: ScimGroup,
-  { add, remove }: Pick<MemberPlan, 'add' | 'remove'>,
+  add: Set<string>,
+  addressed: Map<string, Linked>,
   batch: Batch,
   deletedGroupId?: string,
 ): MemberCounts {
-  const addressed = addressedBy([...add, ...remove], connection, batch);
   const counts = { added: 0, removed: 0, skipped: [...add].filter((scimId) => !addressed.has(scimId)) };
   const people = new Map<string, Person>();
   for (const [scimId, { person: loaded, link }] of addressed) {
@@ -65,7 +65,7 @@ export function changeMembers(
   const others = scimIds.filter((id) => !addressed.has(id) && isId(id));
   batch.need({ groups: others });
   if (group.pending || others.some(groupWith)) throw new NeedsWholeGroup();
-  const counts = setMembers(command, group, plan, batch);
+  const counts = setMembers(command, group, plan.add, addressed, batch);
   const raise = (batch.groupVersions.get(groupId) ?? 0) + Number(counts.added + counts.removed > 0);
   if (raise) batch.groupVersions.set(groupId, raise);
   const updatedAt = raise ? batch.now : group.updatedAt;
