@@ -1,7 +1,7 @@
 import * as arbiter from '#libs/arbiter';
 import { accountOf, type AdminAction, type Command, type Outcome } from '#libs/directory';
 import { Failure } from '#libs/failures';
-import { SHORT_COMMANDS } from '../../libs/directory/src/directory.js';
+import { SHORT_COMMANDS } from '../../libs/directory/src/command-list.js';
 import type { Batch } from '../../libs/directory/src/door/batch.js';
 import { toReview } from '../../libs/directory/src/reads/review-schemas.js';
 import { actor, erase, migrate, removeConnection, resolveEpisode } from './memory-long-commands.js';

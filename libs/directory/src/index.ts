@@ -1,10 +1,11 @@
 export { accountOf, type Account, type ConnectionOf } from './account.js';
+export type { Command, Outcome } from './command-list.js';
 export type { AdminAction } from './commands/admin.js';
 export { changesAccounts, changesIdentity } from './commands/connections.js';
 export { NeedsWholeGroup } from './commands/scim-members.js';
 export { takeOverAt } from './commands/progress.js';
 export * from './commands/scim-resources.js';
-export { Directory, type Command, type Outcome } from './directory.js';
+export { Directory } from './directory.js';
 export * from './directory.module.js';
 export type { Change } from './door/change.js';
 export * from './door/effects.js';

@@ -30,24 +30,3 @@ export async function closeGate(
   tx.lock([gateLock(organizationId)]);
   if ((await longWorkOf(tx, organizationId)).length) throw new Busy();
 }
-
-interface Arrival {
-  type: string;
-  connection?: { id: string };
-  scimId?: unknown;
-  action?: unknown;
-}
-
-/** It names its person by an id, which no migration changes, and only takes access away. */
-export const isCut = ({ type, scimId, action }: Arrival): boolean =>
-  type === 'cutFirst' ||
-  (type === 'deactivateUser' && scimId !== undefined) ||
-  (type === 'actOnAccount' && ['suspend', 'endSessions'].includes((action as { name: string }).name));
-
-const REMOVAL = ['beginRemoval', 'continueRemoval', 'removeConnection'];
-
-export const waitsFor = ({ cause, connectionId }: LongWork, command: Arrival): boolean =>
-  !isCut(command) &&
-  (cause === 'migration'
-    ? command.type !== 'continueMigration'
-    : command.connection?.id === connectionId && !REMOVAL.includes(command.type));

@@ -1,7 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Jobs } from '#libs/jobs';
+import type { Command } from '../command-list.js';
 import { FINISH_EPISODE } from '../commands/episode.js';
-import { Directory, type Command } from '../directory.js';
+import { Directory } from '../directory.js';
 import type { Review } from '../reads/review-schemas.js';
 import { Reviews } from '../reads/reviews.js';
 
