@@ -383,6 +383,24 @@ describe('Graph', () => {
     );
   });
 
+  it('drops its mirror when a person is erased, even during a pull, and lists afresh', async () => {
+    const { staff, server, acme } = await setUp(startGraph);
+    staff.hireMany(3);
+    await acme.pull();
+    const mirror = () =>
+      served.kedge.sql('select from pull_mirrors where connection_id = $1', [acme.connection.id]);
+    expect(await mirror()).not.toEqual([]);
+
+    const { id } = await acme.named('p0');
+    server.interfere = async ({ pathname }) =>
+      void (pathname.endsWith('/users/delta') && (await served.kedge.ok('POST', `/users/${id}/erase`, {})));
+    expect(await acme.pull()).toMatchObject({ status: 'done' });
+    server.interfere = undefined;
+    expect(await mirror()).toEqual([]);
+    expect(await acme.pull()).toMatchObject({ status: 'done', read: 3, cut: 0, waiting: 0 });
+    expect(await mirror()).not.toEqual([]);
+  });
+
   it('loses no change to a dry run or to a pull that failed later on', async () => {
     const { staff, state, acme } = await setUp(startGraph);
     const [ada] = staff.hireMany(2);

@@ -15,6 +15,7 @@ import {
   type User,
 } from '#libs/directory';
 import { fail } from '#libs/failures';
+import { eraseMirrors } from '#libs/pull';
 import { RequestLog } from '#libs/scim';
 import { eraseSignIns, namesOfPerson } from '#libs/sign-in';
 import { newAccountOf } from './person-input.js';
@@ -75,13 +76,13 @@ export class AdminActions {
       { type: 'recordsToErase', userId },
       { dryRun: true },
     );
-    await this.eraseFromLogs(organizationId, known);
+    await this.eraseCopies(organizationId, known);
     const erased = await this.directory.applyOne(organizationId, { type: 'eraseAccount', userId, actor });
-    await this.eraseFromLogs(organizationId, erased);
+    await this.eraseCopies(organizationId, erased);
     return this.accounts.get(organizationId, userId);
   }
 
-  private eraseFromLogs(organizationId: string, people: Person[]): Promise<void> {
+  private eraseCopies(organizationId: string, people: Person[]): Promise<void> {
     const search = async (tx: Transaction): Promise<void> => {
       tx.allowSeconds(SEARCH_SECONDS);
       for (const person of people) {
@@ -92,6 +93,7 @@ export class AdminActions {
           await this.scimLog.erase(tx, { id, connectionId, anchors: known });
         }
       }
+      eraseMirrors(tx, organizationId);
     };
     return this.database.transaction(search, { inTurnOf: organizationId });
   }

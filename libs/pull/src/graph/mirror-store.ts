@@ -22,9 +22,15 @@ const headSchema = z.object({
 /** A user and their packed properties, or a group with some of its members. */
 type Piece = [id: string, packed: string] | [id: string, name: string, deleted: boolean, members: string[]];
 
-const SAVE = `
-  insert into pull_mirrors (connection_id, organization_id, part, sealed) values ($1, $2, $3, $4)
-  on conflict (connection_id, part) do update set sealed = $4`;
+const CREATE_HEAD = `
+  insert into pull_mirrors (connection_id, organization_id, part, sealed) values ($1, $2, 0, $3)
+  on conflict (connection_id, part) do update set sealed = $3`;
+// A mirror that was erased during its pull stays erased. Its head alone would stand for an empty directory.
+const UPDATE_HEAD =
+  'update pull_mirrors set sealed = $3 where connection_id = $1 and organization_id = $2 and part = 0';
+const ADD_PART = `
+  insert into pull_mirrors (connection_id, organization_id, part, sealed)
+  select connection_id, organization_id, $2, $3 from pull_mirrors where connection_id = $1 and part = 0`;
 
 function* partsOf({ users, groups }: Mirror): Generator<Piece[]> {
   yield* inBatches(users, PART_SIZE);
@@ -38,6 +44,13 @@ function* partsOf({ users, groups }: Mirror): Generator<Piece[]> {
     }
   }
   if (part.length) yield part;
+}
+
+/** For the erasure of a person, whom any of the organization's mirrors may hold. The next pulls list afresh. */
+export function eraseMirrors(tx: Transaction, organizationId: string): void {
+  // The heads first, which waits for a pull that is saving its parts.
+  tx.send('delete from pull_mirrors where organization_id = $1 and part = 0', [organizationId]);
+  tx.send('delete from pull_mirrors where organization_id = $1', [organizationId]);
 }
 
 /** Keeps each connection's mirror. Part 0 holds the delta links, and is all that an unchanged pull rewrites. */
@@ -68,7 +81,7 @@ export class MirrorStore {
         }
       }
     });
-    return Object.assign(mirror, { links: head.links, builtAt: head.builtAt, changed: false });
+    return Object.assign(mirror, { links: head.links, builtAt: head.builtAt, changed: false, stored: true });
   }
 
   /** Returns the write, for the pull's own transaction. */
@@ -77,12 +90,13 @@ export class MirrorStore {
     source: string,
     mirror: Mirror,
   ): Promise<(tx: Transaction) => void> {
-    const parts = [this.seal({ version: 1, source, builtAt: mirror.builtAt, links: mirror.links })];
-    const { changed } = mirror;
+    const head = this.seal({ version: 1, source, builtAt: mirror.builtAt, links: mirror.links });
+    const [{ changed, stored }, parts] = [mirror, [] as string[]];
     if (changed) await paced(partsOf(mirror), (part) => parts.push(this.seal(part)));
     return (tx) => {
-      if (changed) tx.send('delete from pull_mirrors where connection_id = $1', [id]);
-      parts.forEach((sealed, part) => tx.send(SAVE, [id, organizationId, part, sealed]));
+      tx.send(stored ? UPDATE_HEAD : CREATE_HEAD, [id, organizationId, head]);
+      if (changed) tx.send('delete from pull_mirrors where connection_id = $1 and part > 0', [id]);
+      parts.forEach((sealed, at) => tx.send(ADD_PART, [id, at + 1, sealed]));
     };
   }
 

@@ -58,6 +58,8 @@ export class Mirror {
   links: { users?: string; groups?: string } = {};
   builtAt = Date.now();
   changed = true;
+  /** It was loaded, not built by this pull. */
+  stored = false;
   private memberships = 0;
 
   user(userId: string): MirroredUser {
