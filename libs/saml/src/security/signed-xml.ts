@@ -1,39 +1,13 @@
 // node-saml checks that a signature is enveloped and refers to its parent alone, and has xml-crypto verify it.
 // xml-crypto takes further algorithms in tables on each SignedXml, but node-saml makes that object itself and
 // passes no tables on. So they are set as it loads the signature, the one public step between making and verifying.
+// The usual kind of signature is verified there too, on the tree at hand, where xml-crypto would parse the text again.
 import { hash } from 'node:crypto';
 import { getVerifiedXml } from '@node-saml/node-saml/lib/xml.js';
-import {
-  C14nCanonicalization,
-  C14nCanonicalizationWithComments,
-  ExclusiveCanonicalization,
-  ExclusiveCanonicalizationWithComments,
-  SignedXml,
-  type NamespacePrefix,
-} from 'xml-crypto';
+import { SignedXml } from 'xml-crypto';
 import { DIGESTS } from './algorithms.js';
-
-/** Says whether the value is a trusted key's signature of the canonical SignedInfo. */
-export type Verify = (signedInfo: string, value: Buffer) => boolean;
-
-/** Canonical XML 2.2 orders by code point, which UTF-8's bytes keep and a locale does not. */
-const compare = (a: string | null, b: string | null): -1 | 0 | 1 =>
-  Buffer.compare(Buffer.from(a ?? ''), Buffer.from(b ?? ''));
-
-const ORDER = {
-  nsCompare: (a: NamespacePrefix, b: NamespacePrefix): number => compare(a.prefix, b.prefix),
-  attrCompare: (a: Attr, b: Attr): number =>
-    compare(a.namespaceURI, b.namespaceURI) || compare(a.localName, b.localName),
-};
-
-const CANONICALIZATIONS = Object.fromEntries(
-  [
-    class extends C14nCanonicalization {},
-    class extends C14nCanonicalizationWithComments {},
-    class extends ExclusiveCanonicalization {},
-    class extends ExclusiveCanonicalizationWithComments {},
-  ].map((Ordered) => [Object.assign(Ordered.prototype, ORDER).getAlgorithmName(), Ordered]),
-);
+import { CANONICALIZATIONS } from './canonical.js';
+import { coveredText, readUsualSignature, type Verify } from './usual-signature.js';
 
 const HASHES = Object.fromEntries(
   Object.entries(DIGESTS.known).map(([uri, name]) => [
@@ -63,6 +37,15 @@ const { loadSignature } = SignedXml.prototype;
 SignedXml.prototype.loadSignature = function (this: SignedXml, signature): void {
   const trust: unknown = this.publicCert;
   if (trust instanceof Trust) {
+    const usual = readUsualSignature(signature as Element);
+    if (usual) {
+      let covered: string | undefined;
+      return void Object.assign(this, {
+        getReferences: () => [{ uri: usual.uri }],
+        checkSignature: () => (covered = coveredText(usual, trust.verify)) !== undefined,
+        getSignedReferences: () => [covered],
+      });
+    }
     Object.assign(this, {
       SignatureAlgorithms: { [trust.algorithm]: TrustedSignature },
       HashAlgorithms: HASHES,
