@@ -4,6 +4,7 @@ import { failSetup } from '#libs/failures';
 import { log } from '#libs/telemetry';
 import { loadedEntities } from './entities.js';
 import { codeOf } from './errors.js';
+import { gatherFlights } from './flights.js';
 import { applySettings, type Pooling, type SessionSettings } from './pooling.js';
 import { keepTracesApart, traceQueries } from './query-traces.js';
 
@@ -48,6 +49,7 @@ async function connect(url: string, options: DataSourceOptions): Promise<DataSou
   const onConnect = async (client: Client): Promise<void> => {
     // pg leaves a connection without an error listener while it changes hands, and an unheard error ends the process.
     client.on('error', () => undefined);
+    gatherFlights(client);
     const pooling = await applySettings(client, { ...SETTINGS, ...options.limits }, options.pooling);
     traceQueries(client);
     options.onConnection?.(client, pooling);

@@ -67,7 +67,7 @@ export class Database implements Queryable {
 
   /** One statement, committed by itself. Never call this inside `transaction`: the pool could run dry. */
   async query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    return (await this.pool.query(queryConfig(sql, values))).rows as Row[];
+    return (await this.pool.query(queryConfig(sql, values, 'alone'))).rows as Row[];
   }
 
   /** Commits what `work` did, or nothing if it throws. The loser of a race runs again, so `work` must be repeatable. */

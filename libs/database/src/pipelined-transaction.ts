@@ -7,8 +7,11 @@ import { prepared, queryConfig, replyTimeoutMs, type Sql } from './sql.js';
 import { sendLocks, type LockMode, type Transaction } from './transaction.js';
 
 const IN_FAILED_TRANSACTION = '25P02';
+const [BEGIN, COMMIT] = [prepared('begin isolation level read committed'), prepared('commit')];
 // Plans are kept, those of foreign keys too. One that was made while a table was small must not read all of it later.
-const BEGIN = 'begin isolation level read committed; set local enable_seqscan = off';
+const SET_UP = prepared(
+  "select set_config('enable_seqscan', 'off', true), set_config('lock_timeout', $1, true)",
+);
 const SET_LIMIT = prepared('select set_config($1, $2, true)');
 
 /**
@@ -33,8 +36,8 @@ export class PipelinedTransaction implements Transaction {
     this.socket = (client as unknown as { connection: { stream: Socket } }).connection.stream;
     // Otherwise TypeORM's `save` would begin and commit a transaction of its own.
     Object.assign(runner, { isTransactionActive: true, transactionDepth: 1 });
-    const waitMs = Math.min(lockWait.ms, lockWait.atMostMs);
-    this.send(`${BEGIN}; set local lock_timeout = ${waitMs}`);
+    this.send(BEGIN);
+    this.send(SET_UP, [Math.min(lockWait.ms, lockWait.atMostMs)]);
   }
 
   get manager(): EntityManager {
@@ -68,7 +71,7 @@ export class PipelinedTransaction implements Transaction {
 
   async commit(): Promise<void> {
     if (this.firstError) throw this.firstError;
-    const result = await this.end('commit');
+    const result = await this.end(COMMIT);
     if (result?.command !== 'COMMIT') throw this.firstError ?? new Error('The transaction was aborted.');
     for (const action of this.whenCommitted) {
       try {
@@ -82,13 +85,13 @@ export class PipelinedTransaction implements Transaction {
 
   /** Undoes the transaction, and returns the error that explains its failure best. */
   async rollback(error: unknown): Promise<unknown> {
-    if (!this.finished) await this.end('rollback');
-    // After pg fails to encode a value, its list of this connection's prepared statements is wrong.
-    if (this.firstError && !('severity' in this.firstError)) await this.client.end();
+    // After a statement that failed, the commit of its flight has not run.
+    this.finished = false;
+    await this.end('rollback');
     return codeOf(error) === IN_FAILED_TRANSACTION ? (this.firstError ?? error) : error;
   }
 
-  private end(command: 'commit' | 'rollback'): Promise<QueryResult | undefined> {
+  private end(command: Sql): Promise<QueryResult | undefined> {
     return new Promise((resolve) => {
       this.issue(command, undefined, resolve);
       this.finished = true;
@@ -99,7 +102,7 @@ export class PipelinedTransaction implements Transaction {
   private issue(sql: Sql, values?: unknown[], done?: (result: QueryResult | undefined) => void): void {
     if (this.finished) throw new Error('The transaction has ended.');
     this.batchThisTick();
-    const config = { query_timeout: this.replyTimeout, ...queryConfig(sql, values) };
+    const config = { query_timeout: this.replyTimeout, ...queryConfig(sql, values, 'together') };
     this.client.query(config, (error, result) => {
       // Later statements only report that the transaction is aborted; the first error says why.
       if (error) this.firstError ??= error;

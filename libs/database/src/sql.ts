@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { QueryConfig } from 'pg';
 import type { EntityManager } from 'typeorm';
+import type { FlightConfig } from './flights.js';
 
 /** SQL that each connection parses and plans once. Make these at module level, for hot paths. */
 export interface Prepared {
@@ -19,8 +19,12 @@ export interface Queryable {
   readonly manager: EntityManager;
 }
 
-export const queryConfig = (sql: Sql, values?: unknown[]): QueryConfig =>
-  typeof sql === 'string' ? { text: sql, values } : { name: sql.name, text: sql.text, values };
+export const queryConfig = (
+  sql: Sql,
+  values: unknown[] | undefined,
+  flies: FlightConfig['flies'],
+): FlightConfig =>
+  typeof sql === 'string' ? { text: sql, values } : { name: sql.name, text: sql.text, values, flies };
 
 /** PostgreSQL enforces the statement limit. A server that is silent for longer than that is gone. */
 export const replyTimeoutMs = (statementSeconds: number): number => (statementSeconds + 2) * 1000;

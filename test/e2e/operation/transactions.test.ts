@@ -60,6 +60,32 @@ describe('a transaction', () => {
     expect(await ids()).toEqual([9]);
   });
 
+  it('gives each statement of one flight its own rows, the first time and later', async () => {
+    const [ABOVE, COUNT] = [
+      prepared('select id, null as nothing, now() as at from notes where id > $1 order by id'),
+      prepared('select count(*)::int as count from notes'),
+    ];
+    for (const id of [1, 2]) {
+      const answers = await db.transaction((tx) =>
+        Promise.all([tx.query(COUNT), tx.query(INSERT, [id]), tx.query(ABOVE, [id - 1]), tx.query(COUNT)]),
+      );
+      const row = { id, nothing: null, at: expect.any(Date) };
+      expect(answers).toEqual([[{ count: id - 1 }], [], [row], [{ count: id }]]);
+    }
+  });
+
+  it('runs nothing of a flight after a failure, and can prepare what was skipped later', async () => {
+    const DIVIDE = prepared('select 1 / $1::int');
+    const single = await Database.open({ url: created.url, poolSize: 1 });
+    const write = (divisor: number) =>
+      single.transaction(async (tx) => (tx.send(DIVIDE, [divisor]), tx.send(INSERT, [divisor])));
+    await expect(write(0)).rejects.toThrow('division by zero');
+    await expect(single.query(prepared('select from nowhere'))).rejects.toThrow('nowhere');
+    await write(1);
+    await single.close();
+    expect(await ids()).toEqual([1]);
+  });
+
   it('refuses a statement after its end', async () => {
     const ended = await db.transaction(async (tx) => ({ tx }));
     expect(() => ended.tx.send(INSERT, [1])).toThrow('ended');
