@@ -3,7 +3,7 @@ const { readdirSync } = require('node:fs');
 /** From the bottom up. A lib imports only from layers below its own. */
 const LAYERS = [
   ['failures'],
-  ['secrets', 'settings', 'telemetry', 'arbiter'],
+  ['secrets', 'settings', 'telemetry', 'arbiter', 'pace'],
   ['database'],
   ['api', 'jobs'],
   ['outbound'],

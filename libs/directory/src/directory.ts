@@ -5,6 +5,7 @@ import { Database, newId, type Transaction } from '#libs/database';
 import { Failure } from '#libs/failures';
 import { Jobs } from '#libs/jobs';
 import { Vault } from '#libs/secrets';
+import { giveWay } from '#libs/pace';
 import { LONG_COMMANDS, SHORT_COMMANDS, type Command, type Outcome } from './command-list.js';
 import type { Batch } from './door/batch.js';
 import { Door, type DoorOptions } from './door/door.js';
@@ -13,13 +14,24 @@ import { isCut, waitsFor } from './gate-rules.js';
 export interface ApplyOptions extends DoorOptions {
   /** The caller's transaction, for what else must commit with the commands. */
   tx?: Transaction;
-  /** Without `tx`, for work that comes in floods: it runs in the organization's share of the pool. */
+  /** Without `tx`, for work that comes in floods: it gives way, and runs in the organization's share of the pool. */
   inTurn?: boolean;
 }
 
 type Handler = (command: Command, on: Batch | Door) => unknown;
 const HANDLERS: Record<string, unknown> = { ...SHORT_COMMANDS, ...LONG_COMMANDS };
 const handlerOf = ({ type }: Command): Handler => HANDLERS[type] as Handler;
+
+const MAX_REMEMBERED = 1000;
+
+/** The door runs a command more than once, and a person's anchor and email are often one text. */
+function remembering(conceal: (text: string) => string): (text: string) => string {
+  const known = new Map<string, string>();
+  return (text) => {
+    if (known.size === MAX_REMEMBERED) known.clear();
+    return known.get(text) ?? known.set(text, conceal(text)).get(text)!;
+  };
+}
 
 /** The one way in which people and groups change. */
 @Injectable()
@@ -40,12 +52,14 @@ export class Directory {
     options: ApplyOptions = {},
   ): Promise<(Outcome<Given> | Failure)[]> {
     const { tx } = options;
-    if (!tx)
+    if (!tx) {
+      if (options.inTurn) await giveWay();
       return this.database.transaction(
         (own) => this.apply(organizationId, commands, { ...options, tx: own }),
         { inTurnOf: options.inTurn ? organizationId : undefined },
       );
-    const conceal = (text: string): string => this.vault.keyedHash('anchor', text);
+    }
+    const conceal = remembering((text) => this.vault.keyedHash('anchor', text));
     const door = new Door(
       tx,
       organizationId,

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Job as StoredJob, TaskList } from 'graphile-worker';
 import type { z } from 'zod';
 import { Database, prepared, type Transaction } from '#libs/database';
+import { giveWay } from '#libs/pace';
 import { Settings } from '#libs/settings';
 import { log, traced } from '#libs/telemetry';
 import { jobFailures } from './failures.js';
@@ -12,6 +13,7 @@ import { Workers } from './workers.js';
 
 const NETWORK_WORKERS = 8;
 const DIRECTORY_WORKERS = 3;
+const TURN_MS = 250;
 
 const CLAIM_RUN = prepared(`
   insert into scheduled_runs (name, started_at) values ($1, now())
@@ -60,6 +62,18 @@ export class Jobs {
     this.tasks[job.waitsFor][job.name] = (_payload, helpers) => this.run(job, helpers.job, handler);
   }
 
+  /** As `handle`, for a job of many small batches. It takes several in one turn, as queueing costs more than one does. */
+  handleInBatches<Schema extends z.ZodType>(job: Job<Schema>, batch: Handler<z.output<Schema>>): void {
+    this.handle(job, async (organizationId, payload) => {
+      const until = performance.now() + TURN_MS;
+      while (await batch(organizationId, payload)) {
+        if (performance.now() > until || this.stopping.aborted) return true;
+        await giveWay();
+      }
+      return false;
+    });
+  }
+
   /** Once per period, queues the job for each organization that `find` names and that has none waiting. */
   scan(job: Job<z.ZodVoid>, periodMs: number, find: () => Promise<string[]>): void {
     this.every(job.name, periodMs, async () => {
@@ -74,7 +88,10 @@ export class Jobs {
     const runIfDue = async (): Promise<void> => {
       if (!(await this.database.query(CLAIM_RUN, [name, periodMs])).length) return;
       // Renewed between batches, so that no other replica joins a run that outlasts its period.
-      while (!this.loops.stopped && (await task())) await this.database.query(RENEW_RUN, [name]);
+      while (!this.loops.stopped && (await task())) {
+        await this.database.query(RENEW_RUN, [name]);
+        await giveWay();
+      }
     };
     const intervalMs = Math.max(periodMs / 4, this.settings.env.KEDGE_JOB_INTERVAL_MS);
     this.poll(name, runIfDue, Math.min(intervalMs, 60_000));
@@ -119,6 +136,7 @@ export class Jobs {
     this.running.add(stored);
     this.workers.nudge();
     try {
+      await giveWay();
       const more = await traced('job', job.name, { 'kedge.organization_id': organizationId }, () =>
         handler(organizationId, job.payload.parse(envelope.payload)),
       );

@@ -1,3 +1,4 @@
+import { giveWay } from '#libs/pace';
 import { log } from '#libs/telemetry';
 import { jobFailures } from './failures.js';
 
@@ -27,6 +28,7 @@ export class Loops {
         try {
           const more = await task();
           failing = false;
+          if (more) await giveWay();
           if (more || woken) continue;
         } catch (err) {
           jobFailures.inc({ job_name: name });

@@ -29,7 +29,7 @@ export class ConnectionRemoval implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handle(REMOVE, async (_organizationId, { connectionId, actor }) => {
+    this.jobs.handleInBatches(REMOVE, async (_organizationId, { connectionId, actor }) => {
       const connection = await this.reader.find(this.database, connectionId);
       return connection ? this.step(connection, actor) : false;
     });

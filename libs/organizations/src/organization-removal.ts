@@ -23,7 +23,7 @@ export class OrganizationRemoval implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handle(REMOVE, (organizationId, { actor }) => this.step(organizationId, actor));
+    this.jobs.handleInBatches(REMOVE, (organizationId, { actor }) => this.step(organizationId, actor));
   }
 
   async remove(id: string, actor: Actor): Promise<void> {

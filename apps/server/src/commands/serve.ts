@@ -69,6 +69,8 @@ export async function run(env: Environment): Promise<void> {
   setFlagsFromString('--heap-growing-percent=60');
   // Its clean-up of an idle process makes the next flood cost nearly twice the CPU.
   setFlagsFromString('--no-memory-reducer');
+  // A batch outlives a young collection now and then. V8 would then put all later ones in the old space, and stop everyone to clear it.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const stop = stopRequested(env.KEDGE_DRAIN_SECONDS);
   if (workerNumber) return serveHere(env, await storeOfPrimary(env), stop);
 

@@ -12,6 +12,7 @@ import { explainListenError } from './address.js';
 import { withoutBasePath } from './base-path.js';
 import { defaultHeaders } from './headers.js';
 import { discardOversizeBody, MAX_HEAD_BYTES, refuseConnection, withLiteralPercents } from './malformed.js';
+import { putSignInsFirst } from './precedence.js';
 import { serveProbes } from './probes.js';
 import { recordRequest, requestIdOf } from './request-log.js';
 import { traceRequests } from './request-traces.js';
@@ -57,6 +58,7 @@ export class HttpServer {
     fastify.addHook('onRequest', (_request, reply, done) => (setHeaders(reply), done()));
     fastify.addHook('onResponse', (_request, reply, done) => (recordRequest(reply), done()));
     fastify.addHook('onError', discardOversizeBody);
+    putSignInsFirst(fastify);
     receiveBodies(fastify);
     const app = await NestFactory.create<NestFastifyApplication>(AppModule.on(platform), adapter, {
       bodyParser: false,

@@ -5,9 +5,10 @@ import {
   type ConnectionReader,
   type ConnectionWriter,
 } from '#libs/connections';
-import { Busy, RaceLost, type Transaction } from '#libs/database';
+import { Busy, prepared, RaceLost, type Transaction } from '#libs/database';
 import { Failure } from '#libs/failures';
 import type { Jobs } from '#libs/jobs';
+import { giveWay } from '#libs/pace';
 import { Batch, type Tools } from './batch.js';
 import { longWorkOf, type LongWork } from './gate.js';
 import { load, lockNames, type Loaded } from './load.js';
@@ -16,6 +17,11 @@ import { save } from './save.js';
 
 /** Each round follows one reference, such as from a review to its people. No chain of them is this long. */
 const MAX_ROUNDS = 20;
+
+/** Deciding about more people than this is bulk work. */
+const FEW = 8;
+
+const [BEFORE_LOCKS, GIVE_BACK_LOCKS] = [prepared('savepoint door'), prepared('rollback to savepoint door')];
 
 /** A command's work on a batch. It may run several times, and throws a `Failure` only before it has changed anything. */
 export type Step<Outcome> = (batch: Batch) => Outcome;
@@ -119,10 +125,11 @@ export class Door {
         return outcomes as (Outcome | Failure)[];
       }
       for (const outcome of missing) needs.add(outcome.needs);
-      if (relocks) tx.send(round ? 'rollback to savepoint door' : 'savepoint door');
+      if (relocks) tx.send(round ? GIVE_BACK_LOCKS : BEFORE_LOCKS);
       if (!dryRun && !this.alone) lockNames(tx, organizationId, needs);
       loaded = await load(tx, this.services.reader, organizationId, needs, !dryRun);
       await this.passGate();
+      if (Math.max(steps.length, loaded.records.length) > FEW) await giveWay();
       if (dryRun) loaded.connections.push(...(options.drafts ?? []));
     }
     throw new RaceLost();

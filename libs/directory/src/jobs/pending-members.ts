@@ -19,11 +19,11 @@ export class PendingMembers implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handle(FINISH_MEMBERS, async (_organizationId, { connectionId, groupId, actor }) => {
+    this.jobs.handleInBatches(FINISH_MEMBERS, async (_organizationId, { connectionId, groupId, actor }) => {
       const connection = await this.connections.find(this.database, connectionId);
       return connection ? (await this.next({ connection, actor }, groupId))?.pending : false;
     });
-    this.jobs.handle(RAISE_VERSIONS, (organizationId, { groupId }) =>
+    this.jobs.handleInBatches(RAISE_VERSIONS, (organizationId, { groupId }) =>
       this.raiseSome(organizationId, groupId),
     );
   }

@@ -23,8 +23,8 @@ export class RecomputationJobs implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handle(RECOMPUTE, (organizationId) => this.runBatch(organizationId));
-    this.jobs.handle(FINISH_MIGRATION, (organizationId) =>
+    this.jobs.handleInBatches(RECOMPUTE, (organizationId) => this.runBatch(organizationId));
+    this.jobs.handleInBatches(FINISH_MIGRATION, (organizationId) =>
       this.directory.applyOne(organizationId, { type: 'continueMigration' }),
     );
     // Finds those that an earlier release left unqueued, and those that the queue has given up.

@@ -21,7 +21,7 @@ export class TimedHolds implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handle(SAVE_TIMED_HOLDS, (organizationId) => this.runBatch(organizationId));
+    this.jobs.handleInBatches(SAVE_TIMED_HOLDS, (organizationId) => this.runBatch(organizationId));
     this.jobs.scan(SAVE_TIMED_HOLDS, this.settings.env.KEDGE_SWEEP_SECONDS * 1000, () =>
       this.ids('select distinct organization_id as id from people where due_at <= $1'),
     );

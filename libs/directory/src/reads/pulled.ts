@@ -23,7 +23,7 @@ const LINKS = prepared(`
   select l.id, l.scim_id as "scimId", l.facts, l.scim_document as document, l.created_at as "createdAt",
     p.id as "userId", p.status, p.email_key as email,
     to_json(array(select group_id from group_members where link_id = l.id)) as "groupIds"
-  from (${pageOfLinks(250)}) l,
+  from (${pageOfLinks(150)}) l,
     lateral (select * from people where id = l.person_id offset 0) p
   order by l.scim_id`);
 

@@ -1,6 +1,7 @@
 import type { Link, Membership, Person } from '#libs/arbiter';
 import { prepared, type Queryable } from '#libs/database';
 import type { JsonObject } from '#libs/scim-schema';
+import { giveWay } from '#libs/pace';
 import type { Account } from '../account.js';
 import { parseLink, parsePerson, unpackAccount } from './facts.js';
 
@@ -94,8 +95,8 @@ export function toRecord({
 export const storedLink = ({ links }: StoredRecord, id: string): StoredLink =>
   links.find(({ link }) => link.id === id)!;
 
-/** How many people a long piece of work takes at once. */
-export const BATCH_SIZE = 250;
+/** How many people a long piece of work takes at once. Deciding them keeps other tenants waiting for about 10 ms. */
+export const BATCH_SIZE = 40;
 
 export interface LinkRef {
   id: string;
@@ -126,12 +127,13 @@ export async function* linkPages(
   db: Queryable,
   of: { organizationId: string; id: string },
 ): AsyncGenerator<LinkRef[]> {
-  for (
-    let page = await linksAfter(db, of, '');
-    page.length;
-    page = await linksAfter(db, of, page.at(-1)!.scimId)
-  )
-    yield page;
+  for (let cursor = ''; ;) {
+    const page = await linksAfter(db, of, cursor);
+    if (page.length) yield page;
+    if (page.length < BATCH_SIZE) return;
+    cursor = page.at(-1)!.scimId;
+    await giveWay();
+  }
 }
 
 export const hasRecords = async (

@@ -1,17 +1,17 @@
-import { setImmediate as breathe } from 'node:timers/promises';
 import { parseInput } from '#libs/api';
 import { anchorKeyOf, fold } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
 import type { SnapshotGroup, SnapshotUser } from '#libs/directory';
 import { fail, Failure } from '#libs/failures';
 import { isObject, scimView } from '#libs/scim-schema';
+import { giveWay } from '#libs/pace';
 import type { Unparsed } from '../json/json-span.js';
 import { Census } from './census.js';
 import { readablePartOf, readUser } from './resources.js';
 import { groupSchema, type Problem } from './schemas.js';
 
 const FAULTS_NAMED = 20;
-const PER_TURN = 200;
+const PER_TURN = 100;
 
 export interface Resources {
   users: Iterable<Unparsed>;
@@ -154,7 +154,7 @@ class Screening {
           this.result.refused.push({ resource: type, id, code: 'unreadable', detail: error.message });
         } else this.faults.push({ path: `${type.toLowerCase()}s.${index}`, message: error.message });
       }
-      if (++index % PER_TURN === 0) await breathe();
+      if (++index % PER_TURN === 0) await giveWay();
     }
   }
 }

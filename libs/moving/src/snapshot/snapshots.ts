@@ -10,7 +10,7 @@ import { PROBLEMS_LISTED, type Problem, type SnapshotOptions, type SnapshotRepor
 import type { Screened } from './screen.js';
 
 /** Each user takes a few advisory locks, of which PostgreSQL has some thousands in all. */
-const USERS_PER_TRANSACTION = 100;
+const USERS_PER_TRANSACTION = 40;
 /** One is decided while another is being saved. */
 const TRANSACTIONS_AT_ONCE = 2;
 

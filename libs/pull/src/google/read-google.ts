@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Listing, Reading } from '../listing.js';
-import { inParallel } from '../pacing.js';
+import { inParallel } from '../batches.js';
 import type { GoogleApi } from './google-api.js';
 
 const id = z.string().min(1).max(256);

@@ -4,7 +4,8 @@ import { z } from 'zod';
 import { SCHEDULED_PULLS, type Connection } from '#libs/connections';
 import { Database, type Transaction } from '#libs/database';
 import { Vault } from '#libs/secrets';
-import { inBatches, paced } from '../pacing.js';
+import { paced } from '#libs/pace';
+import { inBatches } from '../batches.js';
 import { Mirror } from './mirror.js';
 
 const PURPOSE = 'pull-mirror';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { paced } from '#libs/pace';
 import { unreadable } from '../failures.js';
 import type { Listing, Reading } from '../listing.js';
-import { paced } from '../pacing.js';
 import { DeltaExpired, type GraphApi } from './graph-api.js';
 import { groupChangeSchema, Mirror, USER_PROPERTIES, userChangeSchema } from './mirror.js';
 

@@ -11,6 +11,7 @@ import {
 } from 'ldapts';
 import type { PullSettings } from '#libs/connections';
 import type { Outbound } from '#libs/outbound';
+import { giveWay } from '#libs/pace';
 import { unreadable } from '../failures.js';
 import { LIMITS } from '../limits.js';
 import { Entry } from './entry.js';
@@ -83,6 +84,7 @@ export class LdapSession {
       yield reply.searchEntries.map((entry) => new Entry(entry));
       cookie = reply.controls?.find((control) => control instanceof PagedResultsControl)?.value?.cookie;
       if (!cookie?.length) return;
+      await giveWay();
     }
   }
 

@@ -1,7 +1,8 @@
 import type { PullSettings } from '#libs/connections';
+import { paced } from '#libs/pace';
 import { unreadable } from '../failures.js';
 import type { ListedGroup, Reading } from '../listing.js';
-import { paced, readAhead } from '../pacing.js';
+import { readAhead } from '../batches.js';
 import {
   anchorIn,
   DETAIL_ATTRIBUTES,
@@ -60,7 +61,7 @@ export class LdapReader {
       attributes: [
         ...new Set([...ID_ATTRIBUTES, ...STATE_ATTRIBUTES, 'objectSid', 'primaryGroupID', ...named]),
       ],
-      pageSize: 500,
+      pageSize: 200,
     };
     let hidesState = false;
     const pages = this.session.pages(search);

@@ -1,8 +1,9 @@
 import { anchorKeyOf, directoryIdOf, fold, isClaimed, pulledIdOf, shownAnchor } from '#libs/arbiter';
 import type { Membership, PullSource, PullVerdict } from '#libs/arbiter';
 import { sameJson, type ComparedLink } from '#libs/directory';
+import { giveWay, paced } from '#libs/pace';
 import type { ListedPerson, Listing } from '../listing.js';
-import { paced, readAhead } from '../pacing.js';
+import { readAhead } from '../batches.js';
 import type { Report } from '../report.js';
 import type { PulledConnection } from '../sources.js';
 import { Matcher, type Match } from './matcher.js';
@@ -48,6 +49,7 @@ export class Comparison {
     for await (const links of readAhead(pages)) {
       await this.matcher.prepare(links);
       await paced(links, (stored) => this.compareLink(stored));
+      await giveWay();
     }
     const { listing, scope } = this.read;
     await paced(

@@ -1,7 +1,7 @@
 import { anchorKeyOf, directoryIdOf, directoryIdsOf, fold, type PullSource } from '#libs/arbiter';
 import type { ComparedLink } from '#libs/directory';
+import { paced } from '#libs/pace';
 import type { ListedPerson, Listing } from '../listing.js';
-import { paced } from '../pacing.js';
 import type { PulledConnection } from '../sources.js';
 import { anchorValueOf } from './translation.js';
 

@@ -3,10 +3,11 @@ import type { Membership } from '#libs/arbiter';
 import { newId, type Database } from '#libs/database';
 import { groupsToCompare, linksToCompare, type Command, type Directory, type Outcome } from '#libs/directory';
 import { Failure } from '#libs/failures';
+import { giveWay } from '#libs/pace';
 import { unreadable } from '../failures.js';
 import { LIMITS } from '../limits.js';
 import { Listing } from '../listing.js';
-import { inBatches, inParallel } from '../pacing.js';
+import { inBatches, inParallel } from '../batches.js';
 import type { PullStore, TakenPull } from '../pull-store.js';
 import type { Example, Pull, Report } from '../report.js';
 import type { Bookmark, PulledConnection, Sources } from '../sources.js';
@@ -137,6 +138,7 @@ export class PullRun {
     describe: (outcome: Outcome<Given>, at: number) => Example | undefined = () => undefined,
   ): Promise<Outcome<Given>[]> {
     const [{ database, directory, store, stopping }, { pull, report }] = [this.services, this];
+    await giveWay();
     stopping.throwIfAborted();
     const [outcomes, examples] = await database.transaction(async (tx) => {
       const all = await directory.apply(this.connection.organizationId, commands, {

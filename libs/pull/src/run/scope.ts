@@ -1,9 +1,9 @@
 import { fold } from '#libs/arbiter';
+import { paced } from '#libs/pace';
 import { overLimit, unreadable } from '../failures.js';
 import { dnKey } from '../ldap/attributes.js';
 import { LIMITS } from '../limits.js';
 import type { ListedGroup, Listing } from '../listing.js';
-import { paced } from '../pacing.js';
 import type { PulledConnection } from '../sources.js';
 
 /** A name that two groups have means neither: anyone who can make a group could otherwise let people in. */

@@ -146,7 +146,7 @@ export class SamlSignIn {
     return this.completion.inTransaction(async (tx) => {
       const attempt = await redeemTicket(tx, id, parameters.get('ticket') ?? '');
       if (!attempt) return this.refuseTicket(tx, id);
-      const connection = await this.connections.find(tx, attempt.connectionId);
+      const connection = await this.connections.at(tx, attempt.connectionId, attempt.revision);
       if (!connection) return EXPIRED_PAGE;
       const { signIn, idpIdentity } = JSON.parse(
         this.vault.open(PARKED_PURPOSE, attempt.sealedAnswer),

@@ -1,18 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-
-const TURN_MS = 4;
-
-/** Calls `visit` for each item, and lets other tenants' requests in between. */
-export async function paced<Item>(items: Iterable<Item>, visit: (item: Item) => unknown): Promise<void> {
-  let since = performance.now();
-  for (const item of items) {
-    visit(item);
-    if (performance.now() - since < TURN_MS) continue;
-    await nextTurn();
-    since = performance.now();
-  }
-}
-
 /** Works on `width` items at a time. The first error ends it, once the work under way has ended. */
 export async function inParallel<Item>(
   items: Iterable<Item>,
