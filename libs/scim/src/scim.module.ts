@@ -6,7 +6,7 @@ import { LogModule } from './log/log.module.js';
 import { Gate } from './protocol/gate.js';
 import { RateLimiter } from './protocol/rate-limiter.js';
 import { Router } from './protocol/router.js';
-import { ScimController } from './protocol/scim.controller.js';
+import { ScimRoutes } from './protocol/routes.js';
 import { WriteQueue } from './protocol/write-queue.js';
 import { Cursors } from './query/cursors.js';
 import { Ids } from './resources/ids.js';
@@ -14,7 +14,6 @@ import { Reads } from './resources/reads.js';
 
 @Module({
   imports: [ConnectionsModule, CredentialsModule, DirectoryModule, LogModule],
-  controllers: [ScimController],
-  providers: [Cursors, Gate, Ids, RateLimiter, Reads, Router, WriteQueue],
+  providers: [Cursors, Gate, Ids, RateLimiter, Reads, Router, ScimRoutes, WriteQueue],
 })
 export class ScimModule {}

@@ -1,5 +1,5 @@
 import { isId, newId } from '#libs/database';
-import type { ScimReply, ScimRequest } from '../protocol/exchange.js';
+import { textOf, type ScimReply, type ScimRequest } from '../protocol/exchange.js';
 import { redactBody, redactFilter, redactText } from './redact.js';
 
 const MAX_PATH_LENGTH = 2000;
@@ -31,7 +31,8 @@ function pathOf({ segments, query }: LoggedRequest): string {
 const names = (list: string[] = []): string[] =>
   list.slice(0, MAX_NAMES).map((name) => redactText(redactFilter(name), MAX_NAME_LENGTH));
 
-export function toRow(request: LoggedRequest, { status, body, note, logged }: ScimReply): LogRow {
+export function toRow(request: LoggedRequest, reply: ScimReply): LogRow {
+  const { status, body, note, logged } = reply;
   const { connection, method, segments, actor, startedAt } = request;
   const [endpoint = '', id] = segments;
   const named = (pattern: RegExp): string | null => (pattern.test(endpoint) && isId(id) ? id : null);
@@ -49,7 +50,7 @@ export function toRow(request: LoggedRequest, { status, body, note, logged }: Sc
     skippedMembers: names(note.skippedMembers),
     requestBody: redactBody(request.body),
     // What a read returned is in the directory still.
-    responseBody: logged || status >= 400 ? redactBody(body) : undefined,
+    responseBody: logged || status >= 400 ? redactBody(body, textOf(reply)) : undefined,
   };
   const [userId, groupId] = [note.userId ?? named(/^users$/i), note.groupId ?? named(/^groups$/i)];
   return [connection.id, newId(), connection.organizationId, userId, groupId, status, JSON.stringify(entry)];

@@ -21,9 +21,8 @@ export const redactText = (text: string, maxLength: number): string =>
   toStorable(text.slice(0, maxLength).replace(OUR_SECRETS, REMOVED));
 
 /** A body as JSON text, without secrets, and cut to the limit. */
-export function redactBody(body: unknown): string | undefined {
+export function redactBody(body: unknown, json = JSON.stringify(body)): string | undefined {
   if (body === undefined) return undefined;
-  const json = JSON.stringify(body);
   return redactText(
     SECRET_NAME.test(json) ? JSON.stringify(body, withoutSecrets) : json,
     LIMITS.loggedBodyLength,

@@ -35,4 +35,9 @@ export interface ScimReply {
   note: Note;
   /** Its log entry was committed with the write. */
   logged?: boolean;
+  text?: string;
 }
+
+/** The body as JSON, which the log and the reply both need. */
+export const textOf = (reply: ScimReply): string | undefined =>
+  (reply.text ??= reply.body && JSON.stringify(reply.body));

@@ -15,7 +15,7 @@ import { discover, DISCOVERY_ENDPOINTS } from './discovery.js';
 import { errorReply, methodNotAllowed, notFound } from './errors.js';
 import type { ScimReply, ScimRequest } from './exchange.js';
 import { RateLimiter } from './rate-limiter.js';
-import { WriteQueue, type Write } from './write-queue.js';
+import { deactivates, WriteQueue, type Write } from './write-queue.js';
 
 const SMALL_WRITE_BYTES = 8192;
 
@@ -186,8 +186,7 @@ export class Router {
   /** Applies the deactivation in a write that must wait. Returns the reply if that is all there is to the write. */
   private async cutFirst(write: Write): Promise<ScimReply | undefined> {
     const { command } = write;
-    if (command.type !== 'deleteUser' && !(command.type === 'updateUser' && command.deactivates))
-      return undefined;
+    if (!deactivates(command)) return undefined;
     const outcome = await this.directory.applyOne(command.connection.organizationId, {
       ...command,
       type: 'cutFirst',

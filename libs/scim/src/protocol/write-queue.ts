@@ -2,12 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Database, isOutage, isRace, type Queryable, type Transaction } from '#libs/database';
 import { Directory, type Command, type Outcome } from '#libs/directory';
 import { Failure } from '#libs/failures';
+import { giveWay } from '#libs/pace';
 import { RequestLog } from '../log/request-log.js';
 import type { ScimReply, ScimRequest } from './exchange.js';
 
-const MAX_BATCH = 32;
+const MAX_BATCH = 16;
+const MAX_QUEUED = 256;
 /** A batch that takes longer, perhaps waiting for a lock, no longer holds up the next. */
-const PATIENCE_MS = 50;
+const PATIENCE_MS = 100;
 
 /** Called after the commit, to do the rest of the work. */
 export type LaterReply = () => Promise<ScimReply>;
@@ -21,6 +23,9 @@ export interface Write<Given extends Command = Command> {
   /** Waits while the organization is `Busy`, where it would be rejected with that. */
   patient?: boolean;
 }
+
+export const deactivates = (command: Command): command is Command<'updateUser' | 'deleteUser'> =>
+  command.type === 'deleteUser' || (command.type === 'updateUser' && command.deactivates === true);
 
 interface Waiting {
   request: ScimRequest;
@@ -48,7 +53,7 @@ export class WriteQueue {
   }
 
   /**
-   * The writes that arrive while an organization's last ones are being saved go in one call, and so share its round
+   * The writes that arrive while an organization's last ones are being decided go in one call, and so share its round
    * trips and its fsync. A write that arrives alone waits for nothing.
    */
   batched(request: ScimRequest, write: Write): Promise<ScimReply> {
@@ -61,22 +66,36 @@ export class WriteQueue {
     });
   }
 
-  private next(organizationId: string): void {
+  /** One batch at a time, but all that wait if the last was slow or they are many: the pool's share then limits them. */
+  private next(organizationId: string, slow = false): void {
     const queue = this.queues.get(organizationId) ?? [];
     if (!queue.length) return void this.queues.delete(organizationId);
     const batches: Promise<void>[] = [];
-    while (queue.length) batches.push(this.save(organizationId, queue.splice(0, MAX_BATCH)));
+    do batches.push(this.send(organizationId, queue.splice(0, MAX_BATCH)));
+    while (queue.length > (slow ? 0 : MAX_QUEUED));
     let timer: NodeJS.Timeout;
-    const patience = new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS)));
-    void Promise.race([Promise.all(batches), patience]).then(() => {
+    const patience = new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS, 'slow')));
+    void Promise.race([Promise.all(batches), patience]).then(async (first) => {
       clearTimeout(timer);
-      this.next(organizationId);
+      if (queue.length) await giveWay();
+      this.next(organizationId, first === 'slow');
     });
   }
 
-  private async save(organizationId: string, batch: Waiting[]): Promise<void> {
+  /**
+   * Resolves when the next batch may start: it is loaded and decided while PostgreSQL saves this one. Cuts take turns at
+   * the brake's lock, so nothing is gained before their commit.
+   */
+  private send(organizationId: string, batch: Waiting[]): Promise<void> {
+    const cuts = batch.some(({ write }) => deactivates(write.command));
+    return new Promise((done) => void this.save(organizationId, batch, cuts ? undefined : done).then(done));
+  }
+
+  private async save(organizationId: string, batch: Waiting[], decided?: () => void): Promise<void> {
+    const work = (tx: Transaction): ReturnType<WriteQueue['apply']> =>
+      this.apply(tx, organizationId, batch).finally(decided);
     try {
-      const replies = await this.database.transaction((tx) => this.apply(tx, organizationId, batch), {
+      const replies = await this.database.transaction(work, {
         inTurnOf: organizationId,
         requests: batch.length,
         attempts: batch.length > 1 ? 1 : undefined,
