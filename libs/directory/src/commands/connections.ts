@@ -1,3 +1,4 @@
+import { In } from 'typeorm';
 import { timingOf } from '#libs/arbiter';
 import type { Connection, Revision } from '#libs/connections';
 import { endSessionsOfConnection } from '#libs/sessions';
@@ -51,7 +52,7 @@ export async function followConnections(
     if (!changesAccounts(revision)) continue;
     await tx.manager.update(
       RecomputationEntity,
-      { organizationId, connectionId: after.id, status: 'running', cause: RECOMPUTING },
+      { organizationId, connectionId: after.id, status: 'running', cause: In(RECOMPUTING) },
       { status: 'superseded' },
     );
     // The first batch runs here, so that a small connection has changed when the reply leaves.

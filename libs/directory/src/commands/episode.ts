@@ -104,6 +104,6 @@ export async function continueEpisode({ jobId }: { jobId: string }, door: Door):
   const resolution = { ...inputSchema.parse(job.input), connectionId, action, actor };
   const page = await resolvePage(door, resolution, job.cursor ?? undefined);
   if (page.done) await close(door, resolution);
-  await noteProgress(door, job, page);
+  noteProgress(door, job, page);
   return !page.done;
 }

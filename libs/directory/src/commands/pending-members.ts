@@ -23,8 +23,8 @@ const STORE = `
 const OVERRULE = 'delete from pending_members where group_id = $1 and ($2 or scim_id = any($3))';
 // Removals first, as they take roles away.
 const TAKE = `
-  delete from pending_members where group_id = $1 and scim_id in (
-    select scim_id from pending_members where group_id = $1 order by joining, scim_id limit ${BATCH_SIZE})
+  delete from pending_members where group_id = $1 and scim_id = any(array(
+    select scim_id from pending_members where group_id = $1 order by joining, scim_id limit ${BATCH_SIZE}))
   returning scim_id as id, joining`;
 
 type Changes = Pick<MemberPlan, 'add' | 'remove'>;

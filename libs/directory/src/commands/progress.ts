@@ -1,9 +1,20 @@
-import type { FindOptionsWhere } from 'typeorm';
 import type { Connection } from '#libs/connections';
+import { prepared } from '#libs/database';
 import type { Door } from '../door/door.js';
 import { RecomputationEntity, type Recomputation } from '../entities.js';
 
 const TAKE_OVER_MS = 15_000;
+
+const RUNNING = prepared(`
+  select id, organization_id as "organizationId", connection_id as "connectionId", revision, cause, input, status, actor,
+    cursor, total, processed, changed, created_at as "createdAt", updated_at as "updatedAt"
+  from jobs where organization_id = $1 and status = 'running' and ($2::uuid is null or id = $2)
+    and ($3::uuid is null or connection_id = $3) and ($4::text[] is null or cause = any($4))
+  order by updated_at limit 1 for update`);
+const NOTE_PROGRESS = prepared(`
+  update jobs set cursor = coalesce($2, cursor), processed = processed + $3, changed = changed + $4,
+    total = greatest(total, processed + $3), status = $5, updated_at = $6
+  where id = $1`);
 
 /** A request carries out the long work that it starts. From this time a job does too, in case its replica has stopped. */
 export const takeOverAt = (): Date => new Date(Date.now() + TAKE_OVER_MS);
@@ -40,30 +51,18 @@ export async function startJob(
 /** Takes the matching job that has waited longest, for this transaction alone. */
 export async function runningJob(
   door: Door,
-  where: FindOptionsWhere<Recomputation>,
-): Promise<Recomputation | null> {
+  { id, connectionId, causes }: { id?: string; connectionId?: string; causes?: Recomputation['cause'][] },
+): Promise<Recomputation | undefined> {
   door.enter();
   await door.passGate();
-  return door.tx.manager.findOne(RecomputationEntity, {
-    where: { ...where, organizationId: door.organizationId, status: 'running' },
-    order: { updatedAt: 'ASC' },
-    lock: { mode: 'pessimistic_write' },
-  });
+  return (await door.tx.query<Recomputation>(RUNNING, [door.organizationId, id, connectionId, causes]))[0];
 }
 
 /** Commits with its batch, so that any replica can go on from there. */
-export async function noteProgress(
+export function noteProgress(
   { tx, tools }: Door,
-  job: Recomputation,
-  batch: { processed: number; changed: number; done: boolean; cursor?: string },
-): Promise<void> {
-  const processed = job.processed + batch.processed;
-  await tx.manager.update(RecomputationEntity, job.id, {
-    cursor: batch.cursor ?? job.cursor,
-    processed,
-    changed: job.changed + batch.changed,
-    total: Math.max(job.total, processed),
-    status: batch.done ? 'done' : 'running',
-    updatedAt: tools.now,
-  });
+  { id }: Recomputation,
+  { cursor, processed, changed, done }: { processed: number; changed: number; done: boolean; cursor?: string },
+): void {
+  tx.send(NOTE_PROGRESS, [id, cursor, processed, changed, done ? 'done' : 'running', tools.now]);
 }

@@ -8,7 +8,7 @@ import {
   type PullWrite,
 } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
-import { scimView, type JsonObject } from '#libs/scim-schema';
+import type { JsonObject } from '#libs/scim-schema';
 import type { Batch, CommitOptions } from '../door/batch.js';
 import type { ByActor, Door } from '../door/door.js';
 import { on, type Needs } from '../door/needs.js';
@@ -17,6 +17,7 @@ import type { StoredRecord } from '../store/records.js';
 import { sameJson } from '../store/same-json.js';
 import { namesOf } from './sign-in.js';
 import { bySource, keepCut } from './source-cuts.js';
+import { readOnce } from './statements.js';
 
 interface FromPull extends ByActor {
   /** As it was when the directory was read. */
@@ -82,9 +83,6 @@ export function holdPulled(
 const groupIdsOf = (record: StoredRecord | undefined): Set<string> =>
   new Set(record?.person.links.flatMap(({ memberships }) => memberships.map(({ id }) => id)));
 
-/** The door runs a command more than once, and hashing the names is a good part of its cost. */
-const prepared = new WeakMap<PulledUser, [PullWrite, Needs]>();
-
 function prepare(
   user: PulledUser,
   source: PullSource,
@@ -92,7 +90,7 @@ function prepare(
   batch: Batch,
 ): [PullWrite, Needs] {
   const { id: pin, anchor, active, memberships } = user;
-  const write = { ...scimView.read(user.document, connection), anchor, pin, active, memberships };
+  const write = { ...readOnce(user.document, connection), anchor, pin, active, memberships };
   const names = namesOf(anchor, { scim: pin }, write.fields.email, batch.context(connection.id, []));
   const needs = {
     ...names,
@@ -101,7 +99,6 @@ function prepare(
     userNames: [on(connection, fold(write.userName))],
     externalIds: [on(connection, pin)],
   };
-  prepared.set(user, [write, needs]);
   return [write, needs];
 }
 
@@ -112,7 +109,7 @@ export function writePulled(
 ): PullOutcome {
   const { user, source, actor } = command;
   const connection = currentConnection(command, batch);
-  const [write, needs] = prepared.get(user) ?? prepare(user, source, connection, batch);
+  const [write, needs] = prepare(user, source, connection, batch);
   batch.need(needs);
 
   const decision = batch.arbiter.decidePull(write, source, batch.context(connection.id));

@@ -1,4 +1,3 @@
-import { In } from 'typeorm';
 import { z } from 'zod';
 import type { Actor } from '#libs/api';
 import { isClaimed, type Person } from '#libs/arbiter';
@@ -13,7 +12,7 @@ import { BATCH_SIZE, linksAfter, storedLink } from '../store/records.js';
 import { countLinks, noteProgress, runningJob, startJob } from './progress.js';
 
 export const RECOMPUTE = defineJob('recompute-accounts', z.void());
-export const RECOMPUTING = In<Recomputation['cause']>(['policy', 'group']);
+export const RECOMPUTING: Recomputation['cause'][] = ['policy', 'group'];
 
 /** Reads SCIM's fields from its documents again, as a connection's attribute mapping may have changed. */
 export function restated(person: Person, batch: Batch): Person {
@@ -78,7 +77,7 @@ export async function advance(door: Door, job: Recomputation): Promise<boolean> 
   );
   const done = page.length < BATCH_SIZE && (await closeAccessRequests(door, job));
   const changed = changes.filter(({ before, after }) => before !== after).length;
-  await noteProgress(door, job, { cursor: page.at(-1)?.scimId, processed: page.length, changed, done });
+  noteProgress(door, job, { cursor: page.at(-1)?.scimId, processed: page.length, changed, done });
   return done;
 }
 
@@ -87,6 +86,6 @@ export async function continueRecomputation(
   _command: object,
   door: Door,
 ): Promise<(Recomputation & { done: boolean }) | undefined> {
-  const job = await runningJob(door, { cause: RECOMPUTING });
+  const job = await runningJob(door, { causes: RECOMPUTING });
   return job ? { ...job, done: await advance(door, job) } : undefined;
 }

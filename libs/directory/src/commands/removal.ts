@@ -46,7 +46,7 @@ export async function removeConnection(command: Removal, door: Door): Promise<vo
 /** Returns true if the connection has so many people that `continueRemoval` must empty it first. It then takes only cuts. */
 export async function beginRemoval({ connection, actor }: Removal, door: Door): Promise<boolean> {
   door.enter('exclusive');
-  if (await runningJob(door, { connectionId: connection.id, cause: 'removal' })) return true;
+  if (await runningJob(door, { connectionId: connection.id, causes: ['removal'] })) return true;
   const total = await countLinks(door, connection);
   if (total > BATCH_SIZE) await startJob(door, connection, { cause: 'removal', actor, total });
   return total > BATCH_SIZE;
@@ -61,19 +61,19 @@ export async function beginRemovalOfAll({ actor }: ByActor, door: Door): Promise
     totals.set(connection, await countLinks(door, connection));
   if ([...totals.values()].reduce((sum, total) => sum + total, 0) <= BATCH_SIZE) return false;
   for (const [connection, total] of totals)
-    if (!(await runningJob(door, { connectionId: connection.id, cause: 'removal' })))
+    if (!(await runningJob(door, { connectionId: connection.id, causes: ['removal'] })))
       await startJob(door, connection, { cause: 'removal', actor, total });
   return true;
 }
 
 /** One batch. Returns true while there is more. The job runs until the connection's deletion takes it along. */
 export async function continueRemoval(command: Removal, door: Door): Promise<boolean> {
-  const job = await runningJob(door, { connectionId: command.connection.id, cause: 'removal' });
+  const job = await runningJob(door, { connectionId: command.connection.id, causes: ['removal'] });
   if (!job) return false;
   const page = await linksAfter(door.tx, command.connection, job.cursor ?? '');
   await removePage(door, command, page);
   const { length } = page;
-  await noteProgress(door, job, {
+  noteProgress(door, job, {
     cursor: page.at(-1)?.scimId,
     processed: length,
     changed: length,

@@ -12,7 +12,7 @@ import {
 } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
 import { changesBetween, type Changes } from '#libs/events';
-import { failScim, scimView, type JsonObject } from '#libs/scim-schema';
+import { failScim, type JsonObject } from '#libs/scim-schema';
 import type { Batch } from '../door/batch.js';
 import type { Change } from '../door/change.js';
 import { on } from '../door/needs.js';
@@ -20,6 +20,7 @@ import { storedLink, type StoredRecord } from '../store/records.js';
 import type { FromScim, ScimUser, ScimUserOutcome, ScimUserWrite } from './scim-resources.js';
 import { namesOf, openReviewsOf } from './sign-in.js';
 import { bySource, keepCut, undoKey } from './source-cuts.js';
+import { readOnce } from './statements.js';
 import type { Account } from '../account.js';
 
 export function toScimUser(record: StoredRecord, linkId: string, id?: string): ScimUser {
@@ -60,7 +61,7 @@ function addressed({ connection, scimId }: FromScim & { scimId: string }, batch:
 
 const writeOf = ({ document, active }: ScimUserWrite, connection: Connection): ScimWrite => ({
   active,
-  ...scimView.read(document, connection),
+  ...readOnce(document, connection),
 });
 
 function needNamesOf(write: ScimWrite, connection: Connection, batch: Batch): void {

@@ -6,7 +6,7 @@ import {
   type SnapshotFacts,
   type SnapshotWrite,
 } from '#libs/arbiter';
-import { scimView, type JsonObject } from '#libs/scim-schema';
+import type { JsonObject } from '#libs/scim-schema';
 import type { Batch } from '../door/batch.js';
 import type { Door } from '../door/door.js';
 import { on } from '../door/needs.js';
@@ -17,6 +17,7 @@ import type { FromScim, ScimGroupAttributes, ScimGroupOutcome } from './scim-res
 import { addressedBy } from './scim-users.js';
 import { namesOf } from './sign-in.js';
 import { bySource, keepCut } from './source-cuts.js';
+import { readOnce } from './statements.js';
 
 export interface SnapshotUser {
   scimId: string;
@@ -33,9 +34,6 @@ interface FromSnapshot extends FromScim {
   keepExisting: boolean;
 }
 
-/** A step runs once to learn what it needs and once more to decide. Reading the user is the same both times. */
-const statements = new WeakMap<SnapshotUser, ReturnType<typeof scimView.read>>();
-
 export function snapshotUser(
   command: FromSnapshot & { user: SnapshotUser },
   batch: Batch,
@@ -43,8 +41,7 @@ export function snapshotUser(
   const { user, actor, keepExisting } = command;
   const { scimId, document, active, facts } = user;
   const connection = batch.connectionOf(command.connection.id);
-  const statement = statements.get(user) ?? scimView.read(document, connection);
-  statements.set(user, statement);
+  const statement = readOnce(document, connection);
   const anchor = facts.provisioned && !facts.deleted ? statement.anchor : (facts.anchor ?? statement.anchor);
   const write: SnapshotWrite = { ...statement, ...facts, anchor, scimId, active, keepExisting };
 

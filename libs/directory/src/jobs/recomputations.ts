@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { LessThan, Not } from 'typeorm';
+import { In, LessThan, Not } from 'typeorm';
 import { ConnectionWriter } from '#libs/connections';
 import { Database } from '#libs/database';
 import { Jobs } from '#libs/jobs';
@@ -34,7 +34,7 @@ export class RecomputationJobs implements OnModuleInit {
         status: Not('running'),
         updatedAt: LessThan(new Date(Date.now() - RETENTION_MS)),
       });
-      return (await manager.findBy(RecomputationEntity, { status: 'running', cause: RECOMPUTING })).map(
+      return (await manager.findBy(RecomputationEntity, { status: 'running', cause: In(RECOMPUTING) })).map(
         (job) => job.organizationId,
       );
     });

@@ -78,7 +78,7 @@ export async function migrate(command: Migrate, door: Door): Promise<MigrationRe
 
 /** One batch of the organization's migration. Returns true while there is more. */
 export async function continueMigration(_command: object, door: Door): Promise<boolean> {
-  const job = await runningJob(door, { cause: 'migration' });
+  const job = await runningJob(door, { causes: ['migration'] });
   if (!job) return false;
   const { toId, newIdp, anchor } = inputSchema.parse(job.input);
   const steps = await takeSteps(door.tx, job.connectionId);
@@ -102,6 +102,6 @@ export async function continueMigration(_command: object, door: Door): Promise<b
     return batch.changes.size;
   });
   const done = job.processed + steps.length >= job.total || !steps.length;
-  await noteProgress(door, job, { processed: steps.length, changed, done });
+  noteProgress(door, job, { processed: steps.length, changed, done });
   return !done;
 }
