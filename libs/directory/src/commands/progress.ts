@@ -62,7 +62,12 @@ export async function runningJob(
 export function noteProgress(
   { tx, tools }: Door,
   { id }: Recomputation,
-  { cursor, processed, changed, done }: { processed: number; changed: number; done: boolean; cursor?: string },
+  {
+    cursor,
+    processed,
+    changed,
+    done,
+  }: { processed: number; changed: number; done: boolean; cursor?: string },
 ): void {
   tx.send(NOTE_PROGRESS, [id, cursor, processed, changed, done ? 'done' : 'running', tools.now]);
 }

@@ -168,9 +168,10 @@ export class SamlSignIn {
 
   private async takeRequested(
     tx: Transaction,
-    { connection, assertion, signIn }: ReceivedAssertion,
+    received: ReceivedAssertion,
     req: HttpRequest,
   ): Promise<Completion> {
+    const { connection, assertion, signIn } = received;
     const id = assertion.inResponseTo;
     const matched = passing(signIn, 'unknown_request', 'replayed_response');
     // The IdP's POST is cross-site, so it may come without cookies. The answer then waits for a GET that has them.
@@ -178,19 +179,35 @@ export class SamlSignIn {
     const parked = browserHashes.length
       ? undefined
       : this.park({ signIn: matched, idpIdentity: connection.idpIdentity });
-    const [firstUse, attempt] = await Promise.all([
+    const taken = Promise.all([
       useOnce(tx, connection, assertion),
       answerAttempt(tx, id, connection.id, parked),
     ]);
-    if (!attempt || !firstUse) {
-      const reason = await explainUnanswerable(tx, id, connection.id);
-      const unanswerable = isRequestId(id) ? reason.refusal : placeholderRefusal(id);
-      const refusal = firstUse ? unanswerable : 'replayed_response';
-      return this.refusals.refuseIn(tx, { connection, refusal, attempt: reason.attempt, evidence: signIn });
+    if (!parked) {
+      const [firstUse, attempt] = await taken;
+      return firstUse && attempt
+        ? this.admitInBrowser(tx, connection, matched, attempt, browserHashes)
+        : this.refuseUnmatched(tx, received, firstUse);
     }
-    return parked
-      ? redirect(withQuery(this.settings.publicUrl + PATHS.finish, { request: id, ticket: parked.ticket }))
-      : this.admitInBrowser(tx, connection, matched, attempt, browserHashes);
+    // Nothing more is written, so the commit leaves with these statements. If they fail, so does it.
+    taken.catch(() => undefined);
+    return async () => {
+      const [firstUse, attempt] = await taken;
+      return firstUse && attempt
+        ? redirect(withQuery(this.settings.publicUrl + PATHS.finish, { request: id, ticket: parked.ticket }))
+        : this.database.transaction((own) => this.refuseUnmatched(own, received, firstUse));
+    };
+  }
+
+  private async refuseUnmatched(
+    tx: Transaction,
+    { connection, assertion: { inResponseTo: id }, signIn }: ReceivedAssertion,
+    firstUse: boolean,
+  ): Promise<HttpResponse> {
+    const reason = await explainUnanswerable(tx, id, connection.id);
+    const unanswerable = isRequestId(id) ? reason.refusal : placeholderRefusal(id);
+    const refusal = firstUse ? unanswerable : 'replayed_response';
+    return this.refusals.refuseIn(tx, { connection, refusal, attempt: reason.attempt, evidence: signIn });
   }
 
   private async takeUnrequested(
