@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as pause } from 'node:timers/promises';
 import { measure, quantile, send } from './load.js';
+import * as long from './long-work.js';
 import { atMost, table } from './report.js';
 import { seededPerson, seedPeople } from './seed.js';
 import { startKedge, withNewTenant } from './servers.js';
@@ -9,6 +10,7 @@ import * as work from './work.js';
 
 const SIZE = Number(process.env.BENCH_DIRECTORY ?? 100_000) / 2;
 const GROUP = SIZE * 0.6;
+const [EPISODE, IMPORT] = [SIZE / 5, SIZE / 10];
 const FLOOD_CLIENTS = 64;
 
 /** Starts `act` at a steady rate, whether or not the last has ended, until `done` settles. Returns each time taken. */
@@ -26,9 +28,10 @@ async function sample(act, everyMs, done) {
   return Promise.all(samples);
 }
 
+const count = (number) => number.toLocaleString('en');
 const failures = (times) => times.filter((time) => time === Infinity).length;
 
-function heavyWork(busy) {
+function heavyWork(busy, reviewId) {
   const { api, connection } = busy;
   const path = `/connections/${connection.id}`;
   const group = (from) => ({
@@ -38,14 +41,25 @@ function heavyWork(busy) {
   const withoutMembers = '?excludedAttributes=members';
   let groupId;
   return {
-    [`A group of ${GROUP.toLocaleString('en')} is created`]: async () => {
+    [`An episode of ${count(EPISODE)} cuts is undone`]: () => long.undoEpisode(busy, reviewId),
+    [`A group of ${count(GROUP)} is created`]: async () => {
       ({ id: groupId } = (await work.scim(busy, 'POST', `/Groups${withoutMembers}`, group(1), [201])).body);
     },
     'Its members are replaced by PUT': () =>
       work.scim(busy, 'PUT', `/Groups/${groupId}${withoutMembers}`, group(SIZE - GROUP)),
     'A policy change gives them a role': async () => {
       await api('PATCH', path, { policy: { groupRoles: { Everyone: 'admin' } } });
-      while ((await api('GET', `${path}/jobs`)).data[0].status === 'running') await pause(250);
+      await long.untilJobsEnd(busy);
+    },
+    'It is renamed': () => long.renameGroup(busy, groupId),
+    [`${count(IMPORT)} rows are imported`]: async () => {
+      const settings = { name: 'Roster', policy: { lifecycleOwner: 'manual' } };
+      const { id } = await api('POST', `/organizations/${connection.organizationId}/connections`, settings);
+      await api(
+        'POST',
+        `/connections/${id}/imports`,
+        work.newPeople(IMPORT).map(({ userName }) => ({ email: userName })),
+      );
     },
     [`A SCIM flood from ${FLOOD_CLIENTS} clients`]: () =>
       measure(work.newPeople(SIZE / 5), (person) => work.create(busy, person), FLOOD_CLIENTS),
@@ -54,6 +68,7 @@ function heavyWork(busy) {
       assert((await api('POST', `${path}/anchor-migrations`, { policy })).applied);
     },
     'The connection is deleted': () => api('DELETE', path),
+    'The organization is deleted and erased': () => long.eraseOrganization(busy),
   };
 }
 
@@ -61,6 +76,7 @@ export async function isolation(postgresUrl) {
   const busy = await startKedge(postgresUrl);
   await busy.api('PATCH', `/connections/${busy.connection.id}`, { policy: { brake: { mode: 'off' } } });
   await seedPeople(busy, SIZE);
+  const reviewId = await long.seedEpisode(busy, SIZE - EPISODE, EPISODE);
   const other = await withNewTenant(busy);
   const [employee] = work.newPeople(1);
   await work.create(other, employee);
@@ -77,7 +93,7 @@ export async function isolation(postgresUrl) {
     ]);
   const quiet = quantile((await probes(pause(20_000), true))[0], 0.99);
   const rows = [];
-  for (const [name, act] of Object.entries(heavyWork(busy))) {
+  for (const [name, act] of Object.entries(heavyWork(busy, reviewId))) {
     const started = performance.now();
     const done = act().then(() => (performance.now() - started) / 1000);
     const [signIns, ready, cuts] = await probes(done, !name.includes('deleted'));
@@ -87,7 +103,7 @@ export async function isolation(postgresUrl) {
     await busy.catchUp();
   }
   table(
-    `Beside a tenant of ${SIZE.toLocaleString('en')}. Quiet sign-in p99: ${quiet.toFixed(0)} ms`,
+    `Beside a tenant of ${count(SIZE)}. Quiet sign-in p99: ${quiet.toFixed(0)} ms`,
     [
       'While',
       'Seconds',

@@ -6,7 +6,7 @@ import * as work from './work.js';
 
 const BULK = 500;
 
-async function untilJobsEnd({ api, connection }) {
+export async function untilJobsEnd({ api, connection }) {
   const isRunning = ({ status }) => status === 'running';
   while ((await api('GET', `/connections/${connection.id}/jobs`)).data.some(isRunning)) await pause(250);
 }

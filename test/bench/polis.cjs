@@ -1,5 +1,7 @@
 // Ory Polis's library behind the thinnest HTTP server that will do. Its own web application would add to each request.
+const cluster = require('node:cluster');
 const { generateKeyPairSync } = require('node:crypto');
+const { once } = require('node:events');
 const { createServer } = require('node:http');
 const { createRequire } = require('node:module');
 const { join } = require('node:path');
@@ -28,10 +30,8 @@ async function route({ oauthController, directorySyncController }, request) {
   });
 }
 
-process.once('message', async ({ folder, port, databaseUrl, metadataXml, redirectUri }) => {
-  const url = `http://127.0.0.1:${port}`;
-  const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
-  const polis = await createRequire(join(folder, 'index.js'))('@boxyhq/saml-jackson').controllers({
+function open({ folder, url, databaseUrl, jwtSigningKeys }) {
+  return createRequire(join(folder, 'index.js'))('@boxyhq/saml-jackson').controllers({
     externalUrl: url,
     samlAudience: url,
     samlPath: '/oauth/saml',
@@ -42,9 +42,31 @@ process.once('message', async ({ folder, port, databaseUrl, metadataXml, redirec
     db: { engine: 'sql', type: 'postgres', url: databaseUrl },
     openid: {
       jwsAlg: 'RS256',
-      jwtSigningKeys: { private: base64(privateKey, 'pkcs8'), public: base64(publicKey, 'spki') },
+      jwtSigningKeys,
     },
   });
+}
+
+function serve(polis, { port }) {
+  const server = createServer(async (request, response) => {
+    const { status, location, data } = await route(polis, request).catch((error) => ({
+      status: 500,
+      data: error.stack,
+    }));
+    response
+      .writeHead(status, location ? { location } : { 'content-type': 'application/json' })
+      .end(JSON.stringify(data));
+  });
+  server.keepAliveTimeout = 72_000;
+  return once(server.listen(port, '127.0.0.1'), 'listening');
+}
+
+async function start({ metadataXml, redirectUri, workers, ...given }) {
+  const url = `http://127.0.0.1:${given.port}`;
+  const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  const jwtSigningKeys = { private: base64(privateKey, 'pkcs8'), public: base64(publicKey, 'spki') };
+  const shared = { ...given, url, jwtSigningKeys };
+  const polis = await open(shared);
   const tenant = { tenant: 'bench.test', product: 'bench', name: 'Bench' };
   const connection = await polis.connectionAPIController.createSAMLConnection({
     ...tenant,
@@ -57,23 +79,21 @@ process.once('message', async ({ folder, port, databaseUrl, metadataXml, redirec
     type: 'okta-scim-v2',
   });
 
-  const server = createServer(async (request, response) => {
-    const { status, location, data } = await route(polis, request).catch((error) => ({
-      status: 500,
-      data: error.stack,
-    }));
-    response
-      .writeHead(status, location ? { location } : { 'content-type': 'application/json' })
-      .end(JSON.stringify(data));
-  });
-  server.keepAliveTimeout = 72_000;
-  const settings = {
+  if (workers === 1) await serve(polis, shared);
+  else
+    for (let count = 0; count < workers; count++)
+      await once(cluster.fork({ POLIS: JSON.stringify(shared) }), 'listening');
+  process.send({
     url,
     clientId: connection.clientID,
     clientSecret: connection.clientSecret,
     scimUrl: `${url}/scim/${directory.id}`,
     scimToken: directory.scim.secret,
-  };
-  server.listen(port, '127.0.0.1', () => process.send(settings));
-});
+  });
+}
+
+if (cluster.isWorker) {
+  const shared = JSON.parse(process.env.POLIS);
+  void open(shared).then((polis) => serve(polis, shared));
+} else process.once('message', start);
 process.once('disconnect', () => process.exit());

@@ -14,6 +14,8 @@ import { REDIRECT_URI } from './work.js';
 const POLIS = '@boxyhq/saml-jackson@26.2';
 const POLIS_FOLDER = process.env.BENCH_POLIS_DIR ?? join(tmpdir(), 'kedge-bench-polis');
 
+const WORKERS = Number(process.env.BENCH_WORKERS ?? 1);
+
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -42,16 +44,23 @@ function cpuMsOf(pid) {
   return (Number(fields[11]) + Number(fields[12])) * 10;
 }
 
+/** The process, and the workers that it has started. */
+function family(pid) {
+  const workers = WORKERS > 1 ? readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) : [];
+  return [pid, ...workers];
+}
+
+/** Memory is that of the largest process, and CPU time that of all. */
 function supervise(child) {
   const [exited, kill] = [once(child, 'exit'), () => child.kill()];
   process.once('exit', kill);
-  const megabytes = (name) =>
-    Number(new RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) /
-    1024;
+  const kilobytes = (pid, name) =>
+    Number(new RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+  const megabytes = (name) => Math.max(...family(child.pid).map((pid) => kilobytes(pid, name))) / 1024;
   return {
     peakMegabytes: () => megabytes('VmHWM'),
     megabytes: () => megabytes('VmRSS'),
-    cpuMs: () => cpuMsOf(child.pid),
+    cpuMs: () => family(child.pid).reduce((sum, pid) => sum + cpuMsOf(pid), 0),
     stop: () => (kill(), exited),
   };
 }
@@ -71,6 +80,7 @@ export async function startKedge(postgresUrl, moreEnv = {}) {
     KEDGE_SECRET_KEY: token,
     KEDGE_SCIM_RATE: 1e6,
     KEDGE_SIGN_IN_RATE: 1e6,
+    KEDGE_WORKERS: WORKERS,
     ...moreEnv,
   };
   const flags = process.env.BENCH_NODE_FLAGS?.split(' ') ?? [];
@@ -152,6 +162,7 @@ export async function startPolis(postgresUrl) {
     databaseUrl: await newDatabase(postgresUrl),
     metadataXml,
     redirectUri: REDIRECT_URI,
+    workers: WORKERS,
   });
   const [settings] = await Promise.race([once(child, 'message'), once(child, 'exit')]);
   if (!settings?.url) throw new Error('Polis did not start.');
