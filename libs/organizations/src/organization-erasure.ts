@@ -3,16 +3,19 @@ import { z } from 'zod';
 import type { Actor } from '#libs/api';
 import { OrganizationEntity } from '#libs/connections';
 import { Database, type Transaction } from '#libs/database';
-import { BATCH_SIZE, takeOverAt } from '#libs/directory';
+import { takeOverAt } from '#libs/directory';
 import { emit, eraseEventsOfOrganization, eraseSomeEvents, EventFeed, Sequencer } from '#libs/events';
 import { found } from '#libs/failures';
 import { defineJob, Jobs } from '#libs/jobs';
+import { giveWay } from '#libs/pace';
 import { RequestLog } from '#libs/scim';
 import { unlessGone } from './connection-removal.js';
 import { ErasureEntity } from './entities.js';
 import { OrganizationRemoval } from './organization-removal.js';
 
 const ERASE = defineJob('erase-organization', z.void());
+
+const EVENTS_AT_ONCE = 250;
 
 const BEGIN = `
   insert into organization_erasures values ($1, $2, 0) on conflict (organization_id) do nothing`;
@@ -70,6 +73,7 @@ export class OrganizationErasure implements OnModuleInit {
   private async step(organizationId: string): Promise<boolean> {
     // What has no position yet would be left to the last transaction, which holds up the feed.
     await Promise.all([this.scimLog.flush(), this.sequencer.catchUp()]);
+    await giveWay();
     return this.database.transaction((tx) => this.eraseSome(tx, organizationId), {
       inTurnOf: organizationId,
     });
@@ -79,7 +83,7 @@ export class OrganizationErasure implements OnModuleInit {
     const where = { organizationId };
     const erasure = await tx.manager.findOne(ErasureEntity, { where, lock: { mode: 'pessimistic_write' } });
     if (!erasure) return false;
-    const { position, more } = await eraseSomeEvents(tx, organizationId, erasure.position, BATCH_SIZE);
+    const { position, more } = await eraseSomeEvents(tx, organizationId, erasure.position, EVENTS_AT_ONCE);
     if (more || (await this.scimLog.eraseSomeOfOrganization(tx, organizationId))) {
       await tx.manager.update(ErasureEntity, where, { position });
       return true;

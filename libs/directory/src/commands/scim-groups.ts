@@ -294,19 +294,20 @@ export async function continueMembers(
 export async function deleteGroup(
   command: FromScim & { groupId: string; check?(current: ScimGroup): void },
   door: Door,
-): Promise<void> {
+): Promise<{ outdated: boolean }> {
   const [connection, group] = await lockGroup(door, command, command.groupId);
   if (!group) throw noSuchGroup();
   command.check?.(group);
-  if (connection.retired) return;
+  if (connection.retired) return { outdated: false };
   reportGroup(door, command, 'group.deleted', group);
   const { removed } = await nest(door, connection, group.id, planMembers([{ op: 'replace', ids: [] }]));
   const heirId = await heirOf(door, connection, group);
   const standings = await restand(door, { group, moved: removed, heirId });
-  await passOnToMembers(door, command, group, true);
+  const outdated = await passOnToMembers(door, command, group, true);
   if (connection.policy.nestedGroups === 'follow')
     door.tx.send(RAISE_PARENTS_VERSIONS, [group.id, door.tools.now]);
   door.tx.send('delete from groups where id = $1', [group.id]);
   await passOnStanding(door, command, [...standings.keys()]);
   if (heirId || group.standing.shadowed) await noteShadowedNames(door, connection);
+  return { outdated };
 }

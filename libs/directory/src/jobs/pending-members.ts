@@ -38,8 +38,13 @@ export class PendingMembers implements OnModuleInit {
       [whole.added, whole.removed] = [whole.added + part.added, whole.removed + part.removed];
       whole.skipped.push(...part.skipped);
     }
-    if (whole.outdated) while (await this.raiseSome(source.connection.organizationId, whole.group.id));
+    if (whole.outdated) await this.raiseVersions(source, whole.group.id);
     return whole;
+  }
+
+  /** Of the members whom a change to their group has left `outdated`. */
+  async raiseVersions({ connection }: FromScim, groupId: string): Promise<void> {
+    while (await this.raiseSome(connection.organizationId, groupId));
   }
 
   private raiseSome(organizationId: string, groupId: string): Promise<boolean> {

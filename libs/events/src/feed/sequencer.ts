@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '#libs/database';
 import { IS_CUT } from '../cuts.js';
 
-const BATCH = 2000;
+const BATCH = 500;
+/** While more events than this wait, those of an organization with a leaver and fewer go first. */
+const FLOOD = 2000;
 
 export const EXPIRED_TO = '(select expired_to from event_retention)';
 export const LAST_POSITION = `(select greatest(max(position), ${EXPIRED_TO}) from events where position is not null)`;
@@ -23,7 +25,7 @@ const PLACE_ORGANIZATIONS = `
   where position is null and sequence >= ${FIRST_UNPLACED} and organization_id = any(array(
     select organization_id from events
     where position is null and sequence >= ${FIRST_UNPLACED} and organization_id = any($1)
-    group by organization_id having count(*) <= ${BATCH}))`;
+    group by organization_id having count(*) <= ${FLOOD}))`;
 
 /** No event gets a position, from any replica, until this transaction ends. */
 export const holdPositions = (tx: Transaction): void => tx.lock(['event-positions']);
@@ -52,10 +54,9 @@ export class Sequencer {
   async advance(): Promise<boolean> {
     const waiting = await this.unplaced();
     if (!waiting) return false;
-    const flood = waiting.last - waiting.first >= BATCH;
-    if (flood) await this.placeCuts();
+    if (waiting.last - waiting.first >= FLOOD) await this.placeCuts();
     await this.placeBatch();
-    return flood;
+    return waiting.last - waiting.first >= BATCH;
   }
 
   /** Lets the organizations that have a leaver pass another's flood. */

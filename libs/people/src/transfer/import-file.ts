@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fail } from '#libs/directory';
 import { Failure } from '#libs/failures';
+import { giveWay } from '#libs/pace';
 import { cellText } from './cells.js';
 import { describeColumns, isKnownHeading, isStatusField, mapColumns, type Column } from './columns.js';
 import { textOf } from './decoding.js';
@@ -46,7 +46,7 @@ export async function eachInTurns<Item>(
     cells += cellsOf(item) + 1;
     if (cells < CELLS_PER_TURN) continue;
     cells = 0;
-    await nextTurn();
+    await giveWay();
   }
 }
 

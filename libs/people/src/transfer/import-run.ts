@@ -7,7 +7,7 @@ import type { RowError } from './import-report.js';
 import type { Entry } from './import-rows.js';
 import { contradiction, type Screened } from './screening.js';
 
-const ROWS_PER_TRANSACTION = 100;
+const ROWS_PER_TRANSACTION = 40;
 
 type RowCommand = Command<'importRow' | 'cutAbsent'>;
 

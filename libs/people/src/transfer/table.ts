@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Parser, type Options } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { isEmail } from '#libs/arbiter';
 import { fail } from '#libs/directory';
 import { isStorable, type Failure } from '#libs/failures';
+import { giveWay } from '#libs/pace';
 import { cellText } from './cells.js';
 
 export const MAX_ROWS = 50_000;
@@ -137,7 +137,7 @@ export async function rowsInTurns(text: string, header: Header): Promise<TableRo
     );
     if (error) throw notCsv(error);
     for (const record of records.splice(0)) rows.push(...rowOf(record, at++, header));
-    await nextTurn();
+    await giveWay();
   }
   return rows;
 }

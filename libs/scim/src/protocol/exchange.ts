@@ -1,6 +1,7 @@
 import type { Actor } from '#libs/api';
 import type { Tenant } from '#libs/directory';
 import type { Changes } from '#libs/events';
+import { giveWay } from '#libs/pace';
 import type { JsonObject } from '#libs/scim-schema';
 import type { Query } from '../normalise/url.js';
 import type { Preconditions } from '../resources/versions.js';
@@ -41,3 +42,9 @@ export interface ScimReply {
 /** The body as JSON, which the log and the reply both need. */
 export const textOf = (reply: ScimReply): string | undefined =>
   (reply.text ??= reply.body && JSON.stringify(reply.body));
+
+const LARGE_BODY_BYTES = 64 * 1024;
+
+/** Comes between two passes over a body. */
+export const giveWayIfLarge = ({ bodyBytes = 0 }: ScimRequest): Promise<void> | undefined =>
+  bodyBytes > LARGE_BODY_BYTES ? giveWay() : undefined;

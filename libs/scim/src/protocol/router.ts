@@ -146,7 +146,7 @@ export class Router {
       GET: withIds(({ scimId }) => this.inTurn(request, () => this.reads.get(request, GROUP_TYPE, scimId))),
       PUT: update,
       PATCH: update,
-      DELETE: withIds(({ id }) => this.write(request, deleteGroup(request, id))),
+      DELETE: withIds(({ id }) => this.write(request, deleteGroup(this.groups, request, id))),
     };
   }
 

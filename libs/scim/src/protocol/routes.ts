@@ -7,7 +7,7 @@ import { failScim, LIMITS } from '#libs/scim-schema';
 import { readJson } from '../normalise/body.js';
 import { SCIM_PREFIX } from './base-url.js';
 import { errorReply } from './errors.js';
-import { textOf, type ScimReply } from './exchange.js';
+import { giveWayIfLarge, textOf, type ScimReply } from './exchange.js';
 import { Gate } from './gate.js';
 import { Places } from './places.js';
 import { Router } from './router.js';
@@ -86,7 +86,9 @@ export class ScimRoutes implements OnModuleInit {
     } catch (error) {
       return this.router.refuse(scim, error);
     }
+    await giveWayIfLarge(scim);
     const fault = findJsonFault(scim.body);
+    await giveWayIfLarge(scim);
     if (fault) return this.router.refuseAllButCuts(scim, failScim('invalidValue', fault), { logBody: false });
     return this.router.serve(scim);
   }

@@ -21,7 +21,7 @@ import {
 } from '#libs/scim-schema';
 import { readProjection } from '../normalise/search.js';
 import { onMembers, toMemberChanges } from '../patch/members.js';
-import type { ScimReply, ScimRequest } from '../protocol/exchange.js';
+import { giveWayIfLarge, type ScimReply, type ScimRequest } from '../protocol/exchange.js';
 import { noteOn, resourceHeaders } from '../protocol/replies.js';
 import type { LaterReply, Write } from '../protocol/write-queue.js';
 import { checkKey, checkRequired } from './checks.js';
@@ -106,9 +106,11 @@ export async function createGroup(
 ): Promise<Write<Command<'createGroup'>>> {
   const { connection, actor, body } = request;
   const { operations, ignored } = readResource(GROUP_TYPE, body);
+  await giveWayIfLarge(request);
   const attributes = toAttributes(operations);
   const named = await toMemberChanges(operations.filter(onMembers), () => Promise.resolve([]));
   const changes = await services.ids.members(connection, named);
+  await giveWayIfLarge(request);
   const memberIds = changes.flatMap(({ op, ids }) => (op === 'remove' ? [] : ids));
   return {
     command: { type: 'createGroup', connection, actor, ...attributes, memberIds, inSteps: true },
@@ -127,11 +129,13 @@ export async function updateGroup(
   const { operations, ignored } = patch
     ? readPatch(GROUP_TYPE, scimId, body)
     : readResource(GROUP_TYPE, body);
+  await giveWayIfLarge(request);
   const emptied: Operation[] = patch ? [] : [{ op: 'remove', attribute: MEMBERS }];
   const named = await toMemberChanges([...emptied, ...operations.filter(onMembers)], (where) =>
     findMemberIds(services.database, request, groupId, where),
   );
   const members = await services.ids.members(connection, named, { id: groupId, scimId });
+  await giveWayIfLarge(request);
   const edit = (current: ScimGroup): ScimGroupAttributes => {
     checkVersion(request, current);
     return toAttributes(operations, patch ? current : undefined);
@@ -154,7 +158,11 @@ export async function updateGroup(
     : whole;
 }
 
-export function deleteGroup(request: ScimRequest, groupId: string): Write<Command<'deleteGroup'>> {
+export function deleteGroup(
+  { pending }: GroupServices,
+  request: ScimRequest,
+  groupId: string,
+): Write<Command<'deleteGroup'>> {
   const { connection, actor } = request;
   return {
     command: {
@@ -164,6 +172,9 @@ export function deleteGroup(request: ScimRequest, groupId: string): Write<Comman
       groupId,
       check: (current) => checkVersion(request, current),
     },
-    reply: () => ({ status: 204, note: noteOn(request, { summary: 'Deleted the group.', groupId }) }),
+    reply({ outdated }) {
+      const reply = { status: 204, note: noteOn(request, { summary: 'Deleted the group.', groupId }) };
+      return outdated ? () => pending.raiseVersions(request, groupId).then(() => reply) : reply;
+    },
   };
 }
