@@ -21,6 +21,7 @@ export default {
   testMatch: ['**/*.test.ts'],
   // Each of these has its own configuration and npm script.
   testPathIgnorePatterns: ['<rootDir>/test/(deployment|interop|faults|install|ldap|recipes|moving|bench)/'],
+  testEnvironment: '<rootDir>/test/support/environment.cjs',
   setupFilesAfterEnv: ['<rootDir>/test/support/after-each.ts'],
   globalSetup: '<rootDir>/test/support/global-setup.cjs',
   globalTeardown: '<rootDir>/test/support/global-teardown.cjs',

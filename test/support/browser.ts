@@ -1,6 +1,10 @@
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
+
+declare const requireOnce: NodeJS.Require;
+
+const { chromium }: typeof import('playwright-core') = requireOnce('playwright-core');
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 
@@ -12,6 +16,27 @@ const QUIET = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
+];
+
+// Chromium reads one such list, so this replaces Playwright's, and begins with what the tests need of that.
+const DISABLED_FEATURES = [
+  'AimEnabled',
+  'AvoidCorsURLLoaderRestartOnRedirect',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'HttpsFirstBalancedModeAutoEnable',
+  'HttpsUpgrades',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PaintHolding',
+  'PreconnectToSearch',
+  'ThirdPartyStoragePartitioning',
+  // Each window would load its address bar's pop-ups as web pages, for most of a second of CPU.
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'WebUIOmniboxPopup',
 ];
 
 function isProgram(file: string) {
@@ -35,7 +60,8 @@ async function findChromium() {
 }
 
 export async function launchBrowser() {
-  return chromium.launch({ executablePath: await findChromium(), args: QUIET });
+  const args = [...QUIET, `--disable-features=${DISABLED_FEATURES.join(',')}`];
+  return chromium.launch({ executablePath: await findChromium(), args });
 }
 
 /**
@@ -71,16 +97,23 @@ export async function openPage(browser: Browser, options: BrowserContextOptions 
 
 const axeSource = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
 
+// A rule's findings all have the rule's impact, so the lesser rules need not run.
+// Without `preload: false`, axe fetches style sheets, which a strict policy reports.
+const RUN_AXE = `axe.run({
+  resultTypes: ['violations'],
+  preload: false,
+  rules: Object.fromEntries(axe._audit.rules
+    .filter(({ impact }) => impact === 'minor' || impact === 'moderate')
+    .map(({ id }) => [id, { enabled: false }])),
+}).then(({ violations }) => violations)`;
+
 /** Throws on axe's serious and critical findings. axe goes in by the debugging protocol, past any page's policy. */
 export async function expectAccessible(page: Page) {
   if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axeSource);
   // Colours in mid-transition would be measured wrongly.
   await page.evaluate(`Promise.allSettled(
     document.getAnimations().filter((a) => a.effect.getTiming().iterations !== Infinity).map((a) => a.finished))`);
-  const { violations } = await page.evaluate<import('axe-core').AxeResults>(
-    // Without `preload: false`, axe fetches style sheets, which a strict policy reports.
-    'axe.run({ resultTypes: ["violations"], preload: false })',
-  );
+  const violations = await page.evaluate<import('axe-core').Result[]>(RUN_AXE);
   const findings = violations
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')
     .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`));
