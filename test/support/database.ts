@@ -12,14 +12,14 @@ export async function sql(url: string, text: string, values?: unknown[]) {
   }
 }
 
-/** A new, empty database on the server that TEST_DATABASE_URL names. */
+/** A new database on the server that TEST_DATABASE_URL names: empty, unless the options name a template. */
 export async function createDatabase(options = '') {
   const server = process.env.TEST_DATABASE_URL!;
   const name = `kedge_test_${randomBytes(6).toString('hex')}`;
   await sql(server, `create database ${name} ${options}`);
   const url = new URL(server);
   url.pathname = name;
-  return { url: url.href, drop: () => sql(server, `drop database if exists ${name} with (force)`) };
+  return { name, url: url.href, drop: () => sql(server, `drop database if exists ${name} with (force)`) };
 }
 
 /** Runs a statement that takes locks, and keeps them until `release`. `waiters` counts who is stuck on a lock. */

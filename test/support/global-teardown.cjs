@@ -1,1 +1,1 @@
-module.exports = async () => globalThis.stopTestDatabase?.();
+module.exports = async () => globalThis.endTestRun?.();

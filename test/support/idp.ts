@@ -1,15 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { createKeyPair, TestIdp, type IdpSettings, type KeyPair } from '../../apps/demo/src/idp/index.js';
+import { TestIdp, type IdpSettings } from '../../apps/demo/src/idp/index.js';
+import { keysNamed } from './key-pairs.js';
 
 export * from '../../apps/demo/src/idp/index.js';
 
-const keyPairs = new Map<string, Promise<KeyPair>>();
-
-/** The same key pair for the same name, since making one takes a while. */
-export function keysNamed(name: string) {
-  if (!keyPairs.has(name)) keyPairs.set(name, createKeyPair());
-  return keyPairs.get(name)!;
-}
+export { keysNamed };
 
 /** An IdP with an entity id of its own. IdPs share one key pair unless given `keys`. Nothing listens at its URLs. */
 export async function createIdp(settings: Partial<IdpSettings> = {}) {

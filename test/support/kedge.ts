@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch, type LaunchOptions, type Variables } from './command.js';
+import { launch, runKedge, type LaunchOptions, type Variables } from './command.js';
 import { createDatabase, sql } from './database.js';
 import { failOnStrayErrors } from './stray-errors.js';
+import { copyTemplate, type Makers } from './template.js';
 import { freePort } from './waiting.js';
 
 export const ADMIN_TOKEN = 'test-admin-token-0123456789abcdefghij';
@@ -96,9 +97,33 @@ function drive(
   };
 }
 
+const makers: Makers = {
+  async migrate(url) {
+    const { status, stderr } = await runKedge(['migrate'], external(url));
+    if (status !== 0) throw new Error(stderr);
+  },
+  async makeKeys(url) {
+    const kedge = await startKedge({ DATABASE_URL: url });
+    try {
+      await Promise.all([kedge.ok('GET', '/signing-keys'), kedge.ok('GET', '/saml-keys')]);
+    } finally {
+      await kedge.stop();
+    }
+  },
+};
+
+let templateTaken = false;
+
+/** Only a file's first server gets the template's keys, so that no two in one test have the same. */
+function databaseFor(env: Variables) {
+  if (templateTaken || env.KEDGE_SECRET_KEY || !process.env.TEST_TEMPLATE) return createDatabase();
+  templateTaken = true;
+  return copyTemplate(makers);
+}
+
 /** Starts the built server in a child process, on a new database unless `env.DATABASE_URL` names one. */
 export async function startKedge(env: Variables = {}) {
-  const database = env.DATABASE_URL ? undefined : await createDatabase();
+  const database = env.DATABASE_URL ? undefined : await databaseFor(env);
   const settings = { ...external(env.DATABASE_URL ?? database!.url), ...env };
   try {
     return drive(await serve(settings), settings.KEDGE_ADMIN_TOKEN, settings.DATABASE_URL, database?.drop);

@@ -1,6 +1,5 @@
 import 'reflect-metadata';
 import { KeyObject, webcrypto } from 'node:crypto';
-import { X509CertificateGenerator } from '@peculiar/x509';
 
 const DAY_MS = 86_400_000;
 
@@ -11,6 +10,8 @@ export interface KeyPair {
 
 /** An RSA key with a self-signed certificate, valid for a year unless `notAfter` says otherwise. */
 export async function createKeyPair(notAfter = new Date(Date.now() + 365 * DAY_MS)): Promise<KeyPair> {
+  // Large, and of no use to a caller that has its keys already.
+  const { X509CertificateGenerator } = await import('@peculiar/x509');
   const keys = await webcrypto.subtle.generateKey(
     {
       name: 'RSASSA-PKCS1-v1_5',
