@@ -1,6 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { PoolClient } from 'pg';
 import type { DataSource } from 'typeorm';
+import { giveWay } from '#libs/pace';
 import { Busy, isLockTimeout, isRace } from './errors.js';
 import { PipelinedTransaction } from './pipelined-transaction.js';
 import { PoolShare } from './pool-share.js';
@@ -9,7 +10,8 @@ import type { Transaction } from './transaction.js';
 const ATTEMPTS = 6;
 const FIRST_WAIT_MS = 100;
 const LATER_WAIT_MS = 1000;
-const BUSY_PAUSE_MS = 250;
+/** After each `Busy` in turn. Everyone who waits out a migration tries again this often. */
+const BUSY_PAUSES_MS = [100, 250, 500, 1000, 2000];
 
 export type TransactionWork<T> = (tx: Transaction) => Promise<T>;
 
@@ -48,7 +50,7 @@ export class Transactions {
   async run<T>(work: TransactionWork<T>, options: TransactionOptions = {}): Promise<T> {
     const { attempts = ATTEMPTS, inTurnOf, requests, impatient } = options;
     let waiting: { behind: string; until: number } | undefined;
-    for (let races = 0; ;) {
+    for (let races = 0, pauses = 0; ;) {
       let tx: PipelinedTransaction | undefined;
       const attempt = (waitMs: number): Promise<T> => this.attempt((begun) => work((tx = begun)), waitMs);
       try {
@@ -60,7 +62,11 @@ export class Transactions {
         if (isLockTimeout(error) || (error instanceof Busy && !impatient)) {
           waiting ??= { behind: tx?.firstLock ?? '', until: Date.now() + this.patienceMs };
           if (Date.now() >= waiting.until) throw error;
-          if (error instanceof Busy) await pause(BUSY_PAUSE_MS);
+          if (error instanceof Busy)
+            await pause(
+              Math.min(BUSY_PAUSES_MS[pauses++] ?? BUSY_PAUSES_MS.at(-1)!, waiting.until - Date.now()),
+            );
+          await giveWay();
         } else if (isRace(error) && ++races < attempts) await pause(Math.random() * 5 * races ** 2);
         else throw error;
       }
