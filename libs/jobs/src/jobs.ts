@@ -54,7 +54,7 @@ export class Jobs {
     { runAt, ...options }: JobOptions = {},
   ): void {
     enqueue(tx, job, { organizationId, payload, options }, { runAt, replace: true });
-    tx.afterCommit(() => this.workers.nudge());
+    tx.afterCommit(() => this.workers.nudge(job.waitsFor));
   }
 
   /** A job runs at least once, so its handler must be safe to repeat. One that throws is tried again later. */
@@ -114,9 +114,13 @@ export class Jobs {
     this.every('job-clean-up', KEDGE_SWEEP_SECONDS * 1000, () => cleanUp(this.database));
     this.leases.start();
     this.loops.start();
-    await this.workers.start(this.tasks.database, Math.max(2, Math.floor(KEDGE_DATABASE_POOL / 8)));
-    await this.workers.start(this.tasks.network, NETWORK_WORKERS);
-    await this.workers.start(this.tasks.directory, DIRECTORY_WORKERS);
+    await this.workers.start(
+      'database',
+      this.tasks.database,
+      Math.max(2, Math.floor(KEDGE_DATABASE_POOL / 8)),
+    );
+    await this.workers.start('network', this.tasks.network, NETWORK_WORKERS);
+    await this.workers.start('directory', this.tasks.directory, DIRECTORY_WORKERS);
   }
 
   /** Waits for the work under way. */
@@ -134,7 +138,7 @@ export class Jobs {
     const envelope = stored.payload as Envelope;
     const { organizationId } = envelope;
     this.running.add(stored);
-    this.workers.nudge();
+    this.workers.nudge(job.waitsFor);
     try {
       await giveWay();
       const more = await traced('job', job.name, { 'kedge.organization_id': organizationId }, () =>
@@ -154,6 +158,6 @@ export class Jobs {
 
   private async addUnlessWaiting(job: Job, envelope: Envelope): Promise<void> {
     await this.database.transaction(async (tx) => enqueue(tx, job, envelope, { replace: false }));
-    this.workers.nudge();
+    this.workers.nudge(job.waitsFor);
   }
 }

@@ -37,6 +37,17 @@ export function enqueue(
   tx.send(ADD, [name, JSON.stringify(envelope), queue, runAt, options.maxAttempts, key, replace]);
 }
 
+const EVERY_QUEUE = /jobs\.job_queue_id in \(\s+select id\s+(from \S+ as job_queues\s+where)/;
+
+/**
+ * graphile-worker's claim locks every open queue, which suits a few long ones. Kedge has one for each organization,
+ * so its claim locks only the queue of a job that is due.
+ */
+export function lockingOneQueue(claim: string): string {
+  if (!EVERY_QUEUE.test(claim)) throw new Error("graphile-worker's claim is not as expected.");
+  return claim.replace(EVERY_QUEUE, 'exists (select $1 job_queues.id = jobs.job_queue_id and');
+}
+
 const RENEW = prepared(`
   with renewed as (
     update ${JOBS} set locked_at = now() where id = any($1) and locked_at is not null returning job_queue_id
@@ -54,7 +65,7 @@ export async function renewLeases(db: Queryable, runningIds: string[]): Promise<
   await db.query(RELEASE_LAPSED);
 }
 
-/** Removes jobs that have used up their attempts, and idle queues, which every claim would have to lock. */
+/** Removes jobs that have used up their attempts, and idle queues. */
 export async function cleanUp(database: Database): Promise<void> {
   await database.query(`delete from ${JOBS} where attempts >= max_attempts and locked_at is null`);
   await database.transaction(async (tx) => {
