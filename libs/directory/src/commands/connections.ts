@@ -7,7 +7,7 @@ import { RecomputationEntity } from '../entities.js';
 import { fail } from '../failures.js';
 import { hasRecords } from '../store/records.js';
 import { sameJson } from '../store/same-json.js';
-import { advance, queueRecomputation, RECOMPUTING } from './recompute.js';
+import { beginRecomputation, queueRecomputation, RECOMPUTING } from './recompute.js';
 
 function bearingOnAccounts(connection: Connection): unknown[] {
   const { policy, roles, defaultRole, verifiedDomains, scim, primarySince, retired } = connection;
@@ -55,8 +55,7 @@ export async function followConnections(
       { organizationId, connectionId: after.id, status: 'running', cause: In(RECOMPUTING) },
       { status: 'superseded' },
     );
-    // The first batch runs here, so that a small connection has changed when the reply leaves.
-    const done = await advance(door, await queueRecomputation(door, after, 'policy', actor));
+    const done = await beginRecomputation(door, await queueRecomputation(door, after, 'policy', actor));
     if (done && after.pastPolicies.length)
       await door.services.writer.forgetPastPolicies(tx, after.id, after.revision - 1);
   }

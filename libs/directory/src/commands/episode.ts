@@ -6,7 +6,7 @@ import { ReviewEntity } from '../entities.js';
 import { fail } from '../failures.js';
 import { countCuts, cutsOf, type CutRow } from '../reads/cuts.js';
 import { toReview, type Review } from '../reads/review-schemas.js';
-import { BATCH_SIZE } from '../store/records.js';
+import { AT_ONCE, BATCH_SIZE } from '../store/records.js';
 import { noteProgress, runningJob, startJob, takeOverAt } from './progress.js';
 import { openReview, type Resolve } from './reviews.js';
 import { EPISODE_ACTIONS, resolvingKey, type EpisodeAction } from './source-cuts.js';
@@ -78,7 +78,7 @@ export async function resolveEpisode(command: Resolve, door: Door): Promise<Revi
   const action = z.enum(EPISODE_ACTIONS).parse(command.action);
   const resolution = { reviewId, connectionId: connection.id, action, actor };
   const total = await countCuts(tx, organizationId, reviewId);
-  if (door.dryRun || total <= BATCH_SIZE) {
+  if (door.dryRun || total <= AT_ONCE) {
     const closed = await close(door, resolution);
     let page = await resolvePage(door, resolution, undefined);
     while (!page.done) page = await resolvePage(door, resolution, page.cursor);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { actorSchema } from '#libs/api';
 import { defineJob } from '#libs/jobs';
 import type { Door } from '../door/door.js';
-import { BATCH_SIZE } from '../store/records.js';
+import { AT_ONCE, BATCH_SIZE } from '../store/records.js';
 import type { MemberPlan } from './member-plan.js';
 import { takeOverAt } from './progress.js';
 import type { FromScim } from './scim-resources.js';
@@ -24,12 +24,12 @@ const OVERRULE = 'delete from pending_members where group_id = $1 and ($2 or sci
 // Removals first, as they take roles away.
 const TAKE = `
   delete from pending_members where group_id = $1 and scim_id = any(array(
-    select scim_id from pending_members where group_id = $1 order by joining, scim_id limit ${BATCH_SIZE}))
+    select scim_id from pending_members where group_id = $1 order by joining, scim_id limit ${BATCH_SIZE * 2}))
   returning scim_id as id, joining`;
 
 type Changes = Pick<MemberPlan, 'add' | 'remove'>;
 
-export const isLarge = ({ add, remove }: Changes): boolean => add.size + remove.size > BATCH_SIZE;
+export const isLarge = ({ add, remove }: Changes): boolean => add.size + remove.size > AT_ONCE;
 
 export function storePending(
   { tx, organizationId, services }: Door,

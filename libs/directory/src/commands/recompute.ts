@@ -8,7 +8,7 @@ import type { Batch } from '../door/batch.js';
 import type { Change } from '../door/change.js';
 import type { ByActor, Door } from '../door/door.js';
 import type { Recomputation } from '../entities.js';
-import { BATCH_SIZE, linksAfter, storedLink } from '../store/records.js';
+import { AT_ONCE, BATCH_SIZE, linksAfter, storedLink } from '../store/records.js';
 import { countLinks, noteProgress, runningJob, startJob } from './progress.js';
 
 export const RECOMPUTE = defineJob('recompute-accounts', z.void());
@@ -65,8 +65,8 @@ async function closeAccessRequests(door: Door, { connectionId, actor }: Recomput
   });
 }
 
-/** One batch. Returns true when it is done. */
-export async function advance(door: Door, job: Recomputation): Promise<boolean> {
+/** One batch. Returns where it ended, and whether that was the last. */
+async function advance(door: Door, job: Recomputation): Promise<{ done: boolean; cursor: string | null }> {
   const page = await linksAfter(
     door.tx,
     { organizationId: door.organizationId, id: job.connectionId },
@@ -78,7 +78,17 @@ export async function advance(door: Door, job: Recomputation): Promise<boolean> 
   const done = page.length < BATCH_SIZE && (await closeAccessRequests(door, job));
   const changed = changes.filter(({ before, after }) => before !== after).length;
   noteProgress(door, job, { cursor: page.at(-1)?.scimId, processed: page.length, changed, done });
-  return done;
+  return { done, cursor: page.at(-1)?.scimId ?? job.cursor };
+}
+
+/** The first batches, so that a small connection has changed when the reply leaves. Returns true if they were all. */
+export async function beginRecomputation(door: Door, job: Recomputation): Promise<boolean> {
+  for (let taken = 0, cursor = job.cursor; taken <= AT_ONCE; taken += BATCH_SIZE) {
+    const batch = await advance(door, { ...job, cursor });
+    if (batch.done) return true;
+    ({ cursor } = batch);
+  }
+  return false;
 }
 
 /** Goes on with the organization's recomputation that has waited longest. Returns nothing if there is none. */
@@ -87,5 +97,5 @@ export async function continueRecomputation(
   door: Door,
 ): Promise<(Recomputation & { done: boolean }) | undefined> {
   const job = await runningJob(door, { causes: RECOMPUTING });
-  return job ? { ...job, done: await advance(door, job) } : undefined;
+  return job ? { ...job, ...(await advance(door, job)) } : undefined;
 }

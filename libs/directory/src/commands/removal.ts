@@ -3,7 +3,7 @@ import type { Connection } from '#libs/connections';
 import { endSessionsOfConnection } from '#libs/sessions';
 import type { ByActor, Door } from '../door/door.js';
 import { GroupEntity } from '../entities.js';
-import { BATCH_SIZE, linkPages, linksAfter, type LinkRef } from '../store/records.js';
+import { AT_ONCE, BATCH_SIZE, linkPages, linksAfter, type LinkRef } from '../store/records.js';
 import { countLinks, noteProgress, runningJob, startJob } from './progress.js';
 import { reportGroup } from './scim-groups.js';
 
@@ -48,8 +48,8 @@ export async function beginRemoval({ connection, actor }: Removal, door: Door): 
   door.enter('exclusive');
   if (await runningJob(door, { connectionId: connection.id, causes: ['removal'] })) return true;
   const total = await countLinks(door, connection);
-  if (total > BATCH_SIZE) await startJob(door, connection, { cause: 'removal', actor, total });
-  return total > BATCH_SIZE;
+  if (total > AT_ONCE) await startJob(door, connection, { cause: 'removal', actor, total });
+  return total > AT_ONCE;
 }
 
 /** The same for an organization. If it is large, all its connections take only cuts from now on, the small ones too. */
@@ -59,7 +59,7 @@ export async function beginRemovalOfAll({ actor }: ByActor, door: Door): Promise
   const totals = new Map<Connection, number>();
   for (const connection of await door.services.reader.ofOrganization(door.tx, door.organizationId))
     totals.set(connection, await countLinks(door, connection));
-  if ([...totals.values()].reduce((sum, total) => sum + total, 0) <= BATCH_SIZE) return false;
+  if ([...totals.values()].reduce((sum, total) => sum + total, 0) <= AT_ONCE) return false;
   for (const [connection, total] of totals)
     if (!(await runningJob(door, { connectionId: connection.id, causes: ['removal'] })))
       await startJob(door, connection, { cause: 'removal', actor, total });

@@ -98,6 +98,9 @@ export const storedLink = ({ links }: StoredRecord, id: string): StoredLink =>
 /** How many people a long piece of work takes at once. Deciding them keeps other tenants waiting for about 10 ms. */
 export const BATCH_SIZE = 40;
 
+/** Work on this many people or fewer is done in the transaction of its request, and is whole when that commits. */
+export const AT_ONCE = 250;
+
 export interface LinkRef {
   id: string;
   personId: string;
