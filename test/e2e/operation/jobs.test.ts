@@ -57,6 +57,24 @@ it('runs a job once among replicas, and only if its transaction commits', async 
   expect(done).toEqual([...Array(20).keys()]);
 });
 
+it('claims a job without locking the queues of other organizations', async () => {
+  await add(globex, 1, { runAt: new Date(Date.now() + 3_600_000) });
+  replica().handle(count, note);
+  await replicas[0].start();
+  await add(acme, 2);
+  await eventually(() => expect(done).toEqual([2]));
+  const locker = 'select xmax::text from kedge_jobs._private_job_queues where queue_name = $1';
+  expect(await db.query(locker, [`database ${globex}`])).toEqual([{ xmax: '0' }]);
+});
+
+it('takes a job’s batches one after another, and ends after the last', async () => {
+  replica().handleInBatches(count, async (_organizationId, payload) => done.push(payload) < 3);
+  await add(acme, 1);
+  await replicas[0].start();
+  await eventually(async () => expect(await waiting()).toEqual([]));
+  expect(done).toEqual([1, 1, 1]);
+});
+
 it('keeps one waiting job for a key, with the newer payload and the earlier time', async () => {
   const later = new Date(Date.now() + 3_600_000);
   await add(acme, 1, { key: 'k', runAt: later });
