@@ -38,6 +38,7 @@ function embeddedRole(value: unknown): JsonObject | undefined {
 }
 
 function coerce(definition: SCIMMY.Types.Attribute, value: unknown): Scalar | undefined {
+  if (typeof value === definition.type) return value as Scalar;
   try {
     return definition.coerce(value) as Scalar;
   } catch {

@@ -23,16 +23,28 @@ function member(baseUrl: string, named: Reference): JsonObject {
   return reference(baseUrl, type, type, named);
 }
 
-/** In the schema's order, and without what an extension no longer declares. */
-function declared(parent: Attribute, source: JsonObject, result: JsonObject = {}): JsonObject {
-  for (const attribute of parent.children.values()) {
-    const stored = Object.hasOwn(source, attribute.name) ? source[attribute.name] : undefined;
-    const shown = (item: unknown): unknown => (isObject(item) ? declared(attribute, item) : item);
-    const value = Array.isArray(stored) ? stored.map(shown) : shown(stored);
-    if (!isEmpty(value)) result[attribute.name] = value;
-  }
-  return result;
+type Copier = (source: JsonObject, result?: JsonObject) => JsonObject;
+
+/** Copies in the schema's order, and without what an extension no longer declares. */
+function compile(parent: Attribute): Copier {
+  const parts = [...parent.children.values()].map((attribute) => {
+    const copy = compile(attribute);
+    return { name: attribute.name, shown: (item: unknown): unknown => (isObject(item) ? copy(item) : item) };
+  });
+  return (source, result = {}) => {
+    for (const { name, shown } of parts) {
+      if (!Object.hasOwn(source, name)) continue;
+      const stored = source[name];
+      const value = Array.isArray(stored) ? stored.map(shown) : shown(stored);
+      if (!isEmpty(value)) result[name] = value;
+    }
+    return result;
+  };
 }
+
+const copiers = new WeakMap<Attribute, Copier>();
+const copierOf = ({ root }: ResourceType): Copier =>
+  copiers.get(root) ?? copiers.set(root, compile(root)).get(root)!;
 
 export function render(
   baseUrl: string,
@@ -41,7 +53,7 @@ export function render(
   projection: Projection,
 ): JsonObject {
   const { id, document } = stored;
-  const resource = declared(type.root, document, { schemas: [], id });
+  const resource = copierOf(type)(document, { schemas: [], id });
   if (type.name === 'Group') resource.members = (stored.members ?? []).map((named) => member(baseUrl, named));
   else {
     if (document.active !== null) resource.active = stored.active;
