@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
 import { toPage, type Page, type PageQuery } from '#libs/api';
 import { SCHEDULED_PULLS, type Connection } from '#libs/connections';
-import { Database, newId, type Queryable, type Transaction } from '#libs/database';
+import { Database, newId, prepared, type Queryable, type Transaction } from '#libs/database';
 import { found } from '#libs/failures';
 import { Vault } from '#libs/secrets';
 import { PullEntity, type StoredPull } from './entities.js';
@@ -28,6 +28,8 @@ const TAKE = `
   returning id, connection_id as "connectionId", dry_run as "dryRun", attempt, counts`;
 
 const IS_OURS = "id = $1 and attempt = $2 and status = 'running' returning id";
+
+const ADVANCE = prepared(`update pulls set stage = $3, counts = $4 where ${IS_OURS}`);
 
 const PRUNE = `
   delete from pulls where connection_id = $1 and status <> 'running'
@@ -94,12 +96,7 @@ export class PullStore {
     stage: Pull['stage'],
     counts: Counts,
   ): Promise<void> {
-    const rows = await db.query(`update pulls set stage = $3, counts = $4 where ${IS_OURS}`, [
-      id,
-      attempt,
-      stage,
-      JSON.stringify(counts),
-    ]);
+    const rows = await db.query(ADVANCE, [id, attempt, stage, JSON.stringify(counts)]);
     if (!rows.length) throw new Superseded();
   }
 
