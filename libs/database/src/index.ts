@@ -11,3 +11,4 @@ export { Busy, isForeignKeyViolation, isOutage, isRace, isUniqueViolation, RaceL
 export { migrate, QUEUE_SCHEMA, requireCurrentSchema } from './schema.js';
 export { prepared, type Prepared, type Queryable, type Sql } from './sql.js';
 export { lockKey, type Transaction } from './transaction.js';
+export { analyzeOutgrownTables } from './statistics.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Job as StoredJob, TaskList } from 'graphile-worker';
 import type { z } from 'zod';
-import { Database, prepared, type Transaction } from '#libs/database';
+import { analyzeOutgrownTables, Database, prepared, type Transaction } from '#libs/database';
 import { giveWay } from '#libs/pace';
 import { Settings } from '#libs/settings';
 import { log, traced } from '#libs/telemetry';
@@ -13,6 +13,7 @@ import { Workers } from './workers.js';
 
 const NETWORK_WORKERS = 8;
 const DIRECTORY_WORKERS = 3;
+const STATISTICS_MS = 2000;
 const TURN_MS = 250;
 
 const CLAIM_RUN = prepared(`
@@ -112,6 +113,7 @@ export class Jobs {
     this.leases.add('job-leases', renew, (LEASE_SECONDS * 1000) / 4);
     this.poll('job-queue', async () => this.workers.nudge());
     this.every('job-clean-up', KEDGE_SWEEP_SECONDS * 1000, () => cleanUp(this.database));
+    this.poll('table-statistics', () => analyzeOutgrownTables(this.database), STATISTICS_MS);
     this.leases.start();
     this.loops.start();
     await this.workers.start(

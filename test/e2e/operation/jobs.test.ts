@@ -75,6 +75,16 @@ it('takes a job’s batches one after another, and ends after the last', async (
   expect(done).toEqual([1, 1, 1]);
 });
 
+it('measures a table again once it has outgrown its statistics', async () => {
+  await db.query('create table growing (id int) with (autovacuum_enabled = off)');
+  await sql(created.url, 'analyze growing');
+  await sql(created.url, 'insert into growing select generate_series(1, 500)');
+  await replica().start();
+  const rows = "select reltuples from pg_class where relname = 'growing'";
+  await eventually(async () => expect(await db.query(rows)).toEqual([{ reltuples: 500 }]));
+  await db.query('drop table growing');
+});
+
 it('keeps one waiting job for a key, with the newer payload and the earlier time', async () => {
   const later = new Date(Date.now() + 3_600_000);
   await add(acme, 1, { key: 'k', runAt: later });
