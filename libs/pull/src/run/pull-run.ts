@@ -1,13 +1,20 @@
 import type { Actor } from '#libs/api';
 import type { Membership } from '#libs/arbiter';
 import { newId, type Database } from '#libs/database';
-import { groupsToCompare, linksToCompare, type Command, type Directory, type Outcome } from '#libs/directory';
+import {
+  BATCH_SIZE,
+  groupsToCompare,
+  linksToCompare,
+  type Command,
+  type Directory,
+  type Outcome,
+} from '#libs/directory';
 import { Failure } from '#libs/failures';
 import { giveWay } from '#libs/pace';
 import { unreadable } from '../failures.js';
 import { LIMITS } from '../limits.js';
 import { Listing } from '../listing.js';
-import { inBatches, inParallel } from '../batches.js';
+import { inBatches } from '../batches.js';
 import type { PullStore, TakenPull } from '../pull-store.js';
 import type { Example, Pull, Report } from '../report.js';
 import type { Bookmark, PulledConnection, Sources } from '../sources.js';
@@ -16,8 +23,6 @@ import { planGroups, type GroupPlan } from './group-plan.js';
 import { Scope } from './scope.js';
 import { anchorValueOf, documentOf, nameOf, sourceOf } from './translation.js';
 
-/** Small enough that deciding one keeps nobody else waiting for long. */
-const BATCH_SIZE = 25;
 const PROGRESS_MS = 500;
 
 export interface Services {
@@ -114,12 +119,11 @@ export class PullRun {
 
     const groups = planGroups(scope.groups, storedGroups);
     const memberships = await this.writeGroups(groups);
-    // Renames come first, and one batch at a time, as a newcomer may have the name that one gives up.
+    // Renames come first, as a newcomer may have the name that one gives up.
     const touched = new Set<string>();
-    await this.writePeople(plan.updates, 1, scope, memberships, touched);
+    await this.writePeople(plan.updates, scope, memberships, touched);
     await this.writePeople(
       plan.creates.map((id) => [id, undefined]),
-      2,
       scope,
       memberships,
       touched,
@@ -218,14 +222,13 @@ export class PullRun {
 
   private async writePeople(
     people: Iterable<[id: string, userId: string | undefined]>,
-    width: number,
     scope: Scope,
     groups: Map<string | null, Membership>,
     touched: Set<string>,
   ): Promise<void> {
     const { connection, actor, listing } = this;
     const source = sourceOf(connection);
-    await inParallel(inBatches(people, BATCH_SIZE), width, async (some) => {
+    for (const some of inBatches(people, BATCH_SIZE)) {
       const listed = some.map(([id]) => listing.person(id));
       const commands = listed.map((person, at) => {
         const memberships = [...scope.groupsOf(person.id)].flatMap(({ id }) => groups.get(id) ?? []);
@@ -254,6 +257,6 @@ export class PullRun {
       });
       for (const { groupIds = [] } of outcomes) for (const id of groupIds) touched.add(id);
       this.report.counts.written += some.length;
-    });
+    }
   }
 }
