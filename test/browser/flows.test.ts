@@ -226,7 +226,7 @@ test('a long change shows its progress until it is done', async () => {
     `${path}/imports`,
     Array.from({ length: 300 }, (_, n) => ({ email: emailOf(`Person ${n}`) })),
   );
-  // Holding the last record keeps the job in its second batch for as long as the test needs.
+  // Holding the last record keeps the job in its last batch for as long as the test needs.
   const holder = new pg.Client(kedge.databaseUrl);
   await holder.connect();
   await holder.query('begin');
@@ -239,8 +239,8 @@ test('a long change shows its progress until it is done', async () => {
     await page.getByRole('radio', { name: 'An admin' }).check();
     await button(page, 'Preview changes').click();
     await button(dialog, 'Save changes').click();
-    await sees(page, '250 of 300 records done');
-    expect(await page.getByRole('progressbar').getAttribute('aria-valuenow')).toBe('83');
+    await sees(page, '290 of 300 records done');
+    expect(await page.getByRole('progressbar').getAttribute('aria-valuenow')).toBe('97');
   } finally {
     await holder.end();
   }

@@ -1,4 +1,4 @@
-import { BATCH_SIZE } from '#libs/directory';
+import { AT_ONCE, BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../support/customer-with-app.js';
 import { listAll } from '../support/customer.js';
 import { holdLocks } from '../support/database.js';
@@ -7,7 +7,9 @@ import { scimUser } from '../support/scim.js';
 import { scratch } from '../support/scratch.js';
 import { eventually } from '../support/waiting.js';
 
-const PEOPLE = 2 * BATCH_SIZE + 20;
+/** The people of all batches but the last. */
+const BEFORE_LAST = Math.ceil(AT_ONCE / BATCH_SIZE) * BATCH_SIZE;
+const PEOPLE = BEFORE_LAST + 20;
 const nameOf = (n: number) => `p${n}@acme.test`;
 
 const { keep } = scratch();
@@ -56,7 +58,7 @@ it('finishes an anchor migration whose replica is killed between its batches, an
   await killAtLast(acme.people, `${acme.path}/anchor-migrations`, { policy: { anchor } });
   const job = async () =>
     (await survivor.ok('GET', `${acme.path}/jobs`)).data.find(({ cause }) => cause === 'migration');
-  expect(await job()).toMatchObject({ status: 'running', processed: 2 * BATCH_SIZE, total: PEOPLE });
+  expect(await job()).toMatchObject({ status: 'running', processed: BEFORE_LAST, total: PEOPLE });
 
   await acme.scim.setActive(last.id, false);
   expect((await acme.user(last.id)).status).toBe('suspended');
@@ -82,7 +84,7 @@ it('finishes an undo whose replica is killed between its batches, and lets no le
   });
   await killAtLast(acme.people, `/reviews/${review.id}/resolve`, { action: 'undo' });
   await acme.scim.setActive(leaver.id, false);
-  expect(await state()).toEqual({ active: 2 * BATCH_SIZE, events: 2 * BATCH_SIZE, reviews: 1 });
+  expect(await state()).toEqual({ active: BEFORE_LAST, events: BEFORE_LAST, reviews: 1 });
 
   await eventually(async () => expect(await acme.reviews()).toEqual([]), 90_000);
   expect(await state()).toEqual({ active: PEOPLE - 1, events: PEOPLE - 1, reviews: 0 });
@@ -96,7 +98,7 @@ it("finishes an organization's erasure whose replica is killed between its batch
   const path = `/organizations/${acme.connection.organizationId}`;
   const events = () => listAll(survivor, `/events?organizationId=${acme.connection.organizationId}`);
   await killAtLast(acme.people, `${path}/erase`, {});
-  expect(await acme.users()).toHaveLength(PEOPLE - 2 * BATCH_SIZE);
+  expect(await acme.users()).toHaveLength(PEOPLE - BEFORE_LAST);
 
   await eventually(
     async () => expect((await events()).at(-1).data.action).toBe('erase_organization'),

@@ -29,7 +29,7 @@ export type { Tenant } from './scim-search/compiler.js';
 export * from './scim-search/look-ups.js';
 export * from './scim-search/reader.js';
 export * from './scim-search/selection.js';
-export { BATCH_SIZE, hasRecords, linkPages } from './store/records.js';
+export { AT_ONCE, BATCH_SIZE, hasRecords, linkPages } from './store/records.js';
 export { Cuts, cutSchema } from './reads/cuts.js';
 export type { SnapshotGroup, SnapshotUser } from './commands/snapshot.js';
 export * from './scim-search/ids.js';

@@ -1,4 +1,4 @@
-import { BATCH_SIZE } from '#libs/directory';
+import { AT_ONCE, BATCH_SIZE } from '#libs/directory';
 import { createCustomerWithApp } from '../../support/customer-with-app.js';
 import { listAll } from '../../support/customer.js';
 import { holdLocks, sql } from '../../support/database.js';
@@ -7,7 +7,7 @@ import { scimUser } from '../../support/scim.js';
 import { eventually } from '../../support/waiting.js';
 import { startSigner, type Signer } from '../leavers/signer.js';
 
-const STAFF = 2 * BATCH_SIZE + 20;
+const STAFF = AT_ONCE + 20;
 const DISABLED = 'https://schemas.openid.net/secevent/risc/event-type/account-disabled';
 
 let kedge: Kedge;
@@ -18,7 +18,7 @@ beforeAll(
 );
 afterAll(() => (signer.stop(), kedge.stop()));
 
-/** A customer of three batches, whose long work gets stuck in the second from `stick` until its lock is released. */
+/** A large customer, whose long work gets stuck in its second batch from `stick` until its lock is released. */
 async function largeCustomer(policy: object = {}, size = STAFF) {
   const customer = await createCustomerWithApp(kedge, { lifecycleOwner: 'scim', ...policy });
   const creates = Array.from({ length: size }, (_, n) => ({

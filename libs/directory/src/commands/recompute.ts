@@ -66,16 +66,21 @@ async function closeAccessRequests(door: Door, { connectionId, actor }: Recomput
 }
 
 /** One batch. Returns where it ended, and whether that was the last. */
-async function advance(door: Door, job: Recomputation): Promise<{ done: boolean; cursor: string | null }> {
-  const page = await linksAfter(
+async function advance(
+  door: Door,
+  job: Recomputation,
+  size = BATCH_SIZE,
+): Promise<{ done: boolean; cursor: string | null }> {
+  const links = await linksAfter(
     door.tx,
     { organizationId: door.organizationId, id: job.connectionId },
     job.cursor ?? '',
   );
+  const page = links.slice(0, size);
   const changes = await door.runOne((batch) =>
     recompute({ userIds: page.map(({ personId }) => personId), actor: job.actor }, batch),
   );
-  const done = page.length < BATCH_SIZE && (await closeAccessRequests(door, job));
+  const done = page.length < size && (await closeAccessRequests(door, job));
   const changed = changes.filter(({ before, after }) => before !== after).length;
   noteProgress(door, job, { cursor: page.at(-1)?.scimId, processed: page.length, changed, done });
   return { done, cursor: page.at(-1)?.scimId ?? job.cursor };
@@ -83,8 +88,8 @@ async function advance(door: Door, job: Recomputation): Promise<{ done: boolean;
 
 /** The first batches, so that a small connection has changed when the reply leaves. Returns true if they were all. */
 export async function beginRecomputation(door: Door, job: Recomputation): Promise<boolean> {
-  for (let taken = 0, cursor = job.cursor; taken <= AT_ONCE; taken += BATCH_SIZE) {
-    const batch = await advance(door, { ...job, cursor });
+  for (let taken = 0, cursor = job.cursor; taken < AT_ONCE; taken += BATCH_SIZE) {
+    const batch = await advance(door, { ...job, cursor }, Math.min(BATCH_SIZE, AT_ONCE - taken));
     if (batch.done) return true;
     ({ cursor } = batch);
   }
