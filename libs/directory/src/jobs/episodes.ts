@@ -16,7 +16,9 @@ export class Episodes implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.handleInBatches(FINISH_EPISODE, (organizationId, { jobId }) => this.step(organizationId, jobId));
+    this.jobs.handleInBatches(FINISH_EPISODE, (organizationId, { jobId }) =>
+      this.step(organizationId, jobId),
+    );
   }
 
   async resolve(organizationId: string, command: Command<'resolveEpisode'>): Promise<Review> {
