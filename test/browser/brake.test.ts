@@ -1,6 +1,8 @@
 import { createApplication } from '../support/application.js';
 import { launchBrowser } from '../support/browser.js';
+import { holdLocks } from '../support/database.js';
 import { startKedge } from '../support/kedge.js';
+import { eventually } from '../support/waiting.js';
 import { createCustomer } from './customer.js';
 import { button, confirm, expectUsable, link, sees, visitorsOf } from './visitor.js';
 
@@ -8,7 +10,7 @@ jest.setTimeout(400_000);
 
 let kedge, browser, app;
 beforeAll(async () => {
-  [kedge, browser] = await Promise.all([startKedge(), launchBrowser()]);
+  [kedge, browser] = await Promise.all([startKedge({ KEDGE_STATEMENT_SECONDS: '150' }), launchBrowser()]);
   app = await createApplication(kedge);
 });
 afterAll(() => Promise.all([browser?.close(), kedge?.stop()]));
@@ -63,4 +65,39 @@ test('an operator confirms cuts that wait, and ends the sessions of someone who 
   await confirm(visitor, 'End sessions');
   expect((await app.userinfo(tokens)).status).toBe(401);
   expect((await customer.signIn('Bob Stone')).claims.sub).toBe(bob.id);
+});
+
+test('a large undo shows its progress on the connection until it is done', async () => {
+  const policy = { lifecycleOwner: 'scim', brake: { count: 5, percent: 0 } };
+  const { connection, scim } = await createCustomer(kedge, app, { policy });
+  const creates = Array.from({ length: 300 }, (_, n) => ({
+    method: 'POST',
+    path: '/Users',
+    bulkId: `${n}`,
+    data: { userName: `p${n}@large.test` },
+  }));
+  const { Operations } = await scim.ok('POST', '/Bulk', { Operations: creates });
+  const ids = Operations.map(({ location }) => location.split('/').at(-1)).sort();
+  await scim.ok('POST', '/Bulk', {
+    Operations: ids.map((id) => ({ method: 'DELETE', path: `/Users/${id}` })),
+  });
+  const [review] = (await kedge.ok('GET', `/reviews?connectionId=${connection.id}`)).data;
+  const { page, open } = await enter();
+  await open(`/connections/${connection.id}/leavers`);
+
+  const lock = await holdLocks(kedge.databaseUrl, 'select from people where id = $1 for update', [
+    ids.at(-1),
+  ]);
+  const undone = kedge.api('POST', `/reviews/${review.id}/resolve`, { action: 'undo' });
+  await eventually(async () => expect(await lock.waiters()).toBeGreaterThan(0));
+  await page.reload();
+  try {
+    await sees(page, 'Undoing a mass deprovisioning');
+    await sees(page, '280 of 300 records done');
+  } finally {
+    await lock.release();
+  }
+  expect((await undone).status).toBe(200);
+  await page.getByRole('progressbar').waitFor({ state: 'detached' });
+  expect((await userOf({ id: ids.at(-1) })).status).toBe('active');
 });

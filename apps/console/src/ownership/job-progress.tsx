@@ -12,7 +12,7 @@ const WORDING = {
   group: ['Applying a change to a large group', IN_FORCE],
   migration: ['Migrating the anchors', 'Sign-ins and changes wait until it ends, but deactivations do not'],
   removal: ['Deleting this connection', 'Nobody can sign in through it any more'],
-  undo: ['Undoing a mass deprovisioning', 'Whoever is deactivated meanwhile stays out'],
+  undo: ['Undoing a mass deprovisioning', 'Whoever is deactivated again before their turn stays out'],
   confirm: ['Applying the cuts that waited', 'Each person keeps access until their turn'],
 };
 
