@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { createApplication } from '../support/application.js';
-import { expectAccessible, launchBrowser } from '../support/browser.js';
+import { expectAccessible, launchBrowser, openPage } from '../support/browser.js';
 import { runKedge } from '../support/command.js';
 import { ADMIN_TOKEN, call, external, startKedge } from '../support/kedge.js';
 import { scimUser } from '../support/scim.js';
@@ -21,6 +21,11 @@ beforeAll(async () => {
 afterAll(() => Promise.all([browser?.close(), kedge?.stop()]));
 
 const enter = visitorsOf(() => ({ browser, kedge }));
+
+function latch() {
+  let open;
+  return { opened: new Promise((resolve) => (open = resolve)), open };
+}
 
 describe('serving', () => {
   test('sends / to the console, whose every address is the page under a strict policy', async () => {
@@ -245,6 +250,27 @@ test('a long change shows its progress until it is done', async () => {
     await holder.end();
   }
   await page.getByRole('progressbar').waitFor({ state: 'detached' });
+});
+
+test('a link lets its visitor in though the page hears late that there was no session', async () => {
+  const { portalLink } = await createCustomer(kedge, app);
+  const { page, context } = await openPage(browser);
+  const [asked, entered] = [latch(), latch()];
+  await page.route('**/api/v1/session', async (route) => {
+    if (route.request().method() === 'POST') return asked.opened.then(() => route.continue());
+    const response = await route.fetch();
+    asked.open();
+    await entered.opened;
+    await route.fulfill({ response });
+  });
+  await page.goto((await portalLink()).url);
+  await link(page, 'Connections').waitFor();
+  const late = page.waitForResponse((response) => response.status() === 401);
+  entered.open();
+  await (await late).finished();
+  await link(page, 'Connections').click();
+  await link(page, 'Change IdP').waitFor();
+  await context.close();
 });
 
 test('reviews are resolved singly and in bulk', async () => {

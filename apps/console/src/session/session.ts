@@ -16,23 +16,39 @@ function adopt(session: Session | null): Session | null {
   return session;
 }
 
-async function readSession(): Promise<Session | null> {
+/** How often someone has entered or left in this tab. */
+let changes = 0;
+
+function change(session: Session | null): void {
+  changes++;
+  queryClient.setQueryData(SESSION_KEY, adopt(session));
+}
+
+async function askForSession(): Promise<Session | null> {
   try {
-    return adopt((await api.GET('/session')).data ?? null);
+    return (await api.GET('/session')).data ?? null;
   } catch (error) {
-    if (error instanceof ApiError && error.status === 401) return adopt(null);
+    if (error instanceof ApiError && error.status === 401) return null;
     throw error;
   }
 }
 
+/** An answer that was under way while someone entered or left is about the session before. */
+async function readSession(): Promise<Session | null> {
+  const before = changes;
+  const session = await askForSession();
+  return changes === before
+    ? adopt(session)
+    : (queryClient.getQueryData<Session | null>(SESSION_KEY) ?? null);
+}
+
 export async function enter(token: string): Promise<void> {
-  const { data } = await api.POST('/session', { body: { token } });
-  queryClient.setQueryData(SESSION_KEY, adopt(data ?? null));
+  change((await api.POST('/session', { body: { token } })).data ?? null);
 }
 
 export async function leave(): Promise<void> {
   await api.DELETE('/session');
-  queryClient.setQueryData(SESSION_KEY, adopt(null));
+  change(null);
 }
 
 /** Null data means that nobody is signed in. */
