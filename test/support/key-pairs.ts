@@ -1,4 +1,4 @@
-import { createPrivateKey } from 'node:crypto';
+import { createPrivateKey, createPublicKey, generateKeyPairSync } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createKeyPair, type KeyPair } from '../../apps/demo/src/idp/index.js';
@@ -26,4 +26,12 @@ export function keysNamed(name: string) {
   const folder = process.env.TEST_RUN_FOLDER;
   if (!pairs.has(name)) pairs.set(name, folder ? sharedPair(folder, name) : createKeyPair());
   return pairs.get(name)!;
+}
+
+/** Read back from PEM. Node.js 20 can deadlock when it exports a key that `generateKeyPairSync` has just returned. */
+export function newKeyPair(type: 'rsa' | 'ec') {
+  const privateKeyEncoding = { type: 'pkcs8', format: 'pem' } as const;
+  const options = { modulusLength: 2048, namedCurve: 'P-256', privateKeyEncoding };
+  const privateKey = createPrivateKey(generateKeyPairSync(type as 'rsa', options).privateKey);
+  return { privateKey, publicKey: createPublicKey(privateKey) };
 }

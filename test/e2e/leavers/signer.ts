@@ -1,12 +1,13 @@
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { SignJWT } from 'jose';
+import { newKeyPair } from '../../support/key-pairs.js';
 
 export const seconds = (offset = 0) => Math.floor(Date.now() / 1000) + offset;
-export const newKey = () => ({ kid: randomUUID(), ...generateKeyPairSync('ec', { namedCurve: 'P-256' }) });
+export const newKey = () => ({ kid: randomUUID(), ...newKeyPair('ec') });
 
 export const signJwt = (key, claims: object, header: object = {}) =>
   new SignJWT({ iat: seconds(), jti: randomUUID(), ...claims })

@@ -1,9 +1,9 @@
-import { generateKeyPairSync } from 'node:crypto';
 import type { admin_directory_v1 as Admin } from '@googleapis/admin';
 import { jwtVerify } from 'jose';
+import { newKeyPair } from '../../support/key-pairs.js';
 import { pageAt, serveJson, Staff, type Answer } from './staff.js';
 
-const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+const { publicKey, privateKey } = newKeyPair('rsa');
 const [ACCOUNT, ADMIN] = ['kedge@project.iam.gserviceaccount.com', 'admin@acme.test'];
 const scope = (kind: string) => `https://www.googleapis.com/auth/admin.directory.${kind}.readonly`;
 

@@ -1,13 +1,13 @@
-import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { decodeJwt, SignJWT } from 'jose';
 import Provider from 'oidc-provider';
+import { newKeyPair } from '../../support/key-pairs.js';
 
 export const CLIENT = { clientId: 'kedge', clientSecret: 'a secret~with+odd/characters' };
 
-const newKey = () => generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey;
+const newKey = () => newKeyPair('rsa').privateKey;
 
 /** What the next sign-in at the provider does. */
 export interface Script {
