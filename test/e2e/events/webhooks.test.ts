@@ -72,6 +72,19 @@ describe('sending', () => {
     await hook.untilLogged([{ status: 'delivered', event, attempts: [{ httpStatus: 204, error: null }] }]);
   });
 
+  it('drops a delivery whose event was deleted by hand, and goes on', async () => {
+    const hook = await subscribe(({ event }) => (event.data.n === 1 ? 500 : 204));
+    const user = newId();
+    await writer.write(...about(user, 1, 2));
+    await hook.untilLogged([{ status: 'pending' }, { status: 'pending' }]);
+    await kedge.sql(`delete from events where user_id = $1 and data ->> 'n' = '1'`, [user]);
+    expect(await hook.deliveries()).toMatchObject([{ event: { data: { n: 2 } } }]);
+    await writer.write(...about(newId(), 3));
+    await hook.untilTaken(2);
+    expect(numbers(hook.taken).sort()).toEqual([2, 3]);
+    expect(kedge.output()).toContain('its event is no longer stored');
+  });
+
   it('sends only the chosen types', async () => {
     const hook = await subscribe(undefined, { types: ['user.deleted'] });
     await writer.write({ type: 'user.created' }, { type: 'user.deleted' });

@@ -129,8 +129,8 @@ it('is completed with nobody looking, and outlives the person, the events, the d
   await kedge.ok('POST', `/users/${id}/erase`, {});
   expect(await completed(id)).toEqual({ ...kept, user: null });
   await kedge.ok('DELETE', `/organizations/${connection.organizationId}`);
-  await kedge.sql('delete from webhook_deliveries where organization_id = $1', [connection.organizationId]);
   await kedge.sql('delete from events where user_id = $1', [id]);
+  await kedge.sql('delete from webhook_deliveries where organization_id = $1', [connection.organizationId]);
   expect(await completed(id)).toEqual({ ...kept, user: null });
 });
 

@@ -1,7 +1,8 @@
 import type { Transaction } from '#libs/database';
+import { log } from '#libs/telemetry';
 import { eventAt } from '../feed/event-rows.js';
-import { unpackGroups } from '../group-lists.js';
-import { firstPending } from './ordering.js';
+import { unpackGroups, type StoredEvent } from '../group-lists.js';
+import { firstPending, makeNextDue } from './ordering.js';
 import { TIMEOUT_MS, type Claim } from './sender.js';
 
 /** Requests under way, per webhook and replica. Urgent deliveries have places of their own, which no flood fills. */
@@ -48,6 +49,10 @@ const NEXT_OF_KEY = claiming(
   `select id from webhook_deliveries where id = ${firstPending('$2')} and not sending`,
 );
 
+const DROP = 'delete from webhook_deliveries where id = $1 returning ordering_key';
+
+type Claimed = Omit<Claim, keyof Target | 'lane' | 'event'> & { event: StoredEvent | null };
+
 /** What one transaction claims of a webhook's deliveries, within the places that are free. */
 export class Claims {
   readonly taken: Claim[] = [];
@@ -80,7 +85,18 @@ export class Claims {
   }
 
   private async take(lane: Claim['lane'], sql: string, values: unknown[]): Promise<void> {
-    const rows = await this.tx.query<Omit<Claim, keyof Target | 'lane'>>(sql, [this.webhookId, ...values]);
-    for (const row of rows) this.taken.push({ ...row, ...this.target, lane, event: unpackGroups(row.event) });
+    for (const row of await this.tx.query<Claimed>(sql, [this.webhookId, ...values])) {
+      if (row.event) this.taken.push({ ...row, ...this.target, lane, event: unpackGroups(row.event) });
+      else await this.drop(row.id);
+    }
+  }
+
+  /** Kedge keeps an event while it may be sent. One that was deleted by hand must not hold up the others. */
+  private async drop(deliveryId: string): Promise<void> {
+    log.warn(
+      { webhookId: this.webhookId, deliveryId },
+      'A delivery was dropped, as its event is no longer stored',
+    );
+    makeNextDue(this.tx, this.webhookId, await this.tx.query<{ ordering_key: string }>(DROP, [deliveryId]));
   }
 }

@@ -58,7 +58,8 @@ const SELECT = `
     attempt_count as "attemptCount", attempts, ${isoTime('next_attempt_at')} as "nextAttemptAt",
     overtaken and status = 'failed' as overtaken,
     case when status = 'pending' and not overtaken then nullif(${firstPending('d.ordering_key')}, id) end as "waitsFor"
-  from webhook_deliveries d where webhook_id = $1`;
+  from webhook_deliveries d
+  where webhook_id = $1 and exists(select from events e where e.position = d.event_position offset 0)`;
 
 const unpacked = <Row extends Delivery>(row: Row): Row => ({ ...row, event: unpackGroups(row.event) });
 
