@@ -1,4 +1,4 @@
-import { isId, prepared, type Queryable } from '#libs/database';
+import { isId, lookUp, prepared, type Queryable } from '#libs/database';
 import { hashToken } from '#libs/secrets';
 import type { App } from './entities.js';
 
@@ -21,7 +21,7 @@ const CLIENTS = `
       || array(select hash from json_to_recordset(older_secrets) s(hash text, "expiresAt" timestamptz) where "expiresAt" > now())
       as "secretHashes"
   from apps`;
-const BY_ID = prepared(`${CLIENTS} where id = any($1)`);
+const BY_ID = lookUp(`${CLIENTS} where id = $1`);
 const LAUNCHABLE = prepared(`
   ${CLIENTS} where initiate_login_uri is not null and (organization_ids is null or $1 = any(organization_ids))
   order by id`);
@@ -31,14 +31,8 @@ const USE_ASSERTION = prepared(`
 /** For libs/sessions to join, so that ending a session and queueing its logouts are one statement. */
 export const LOGOUT_RECEIVERS = '(select id, name, backchannel_logout_uri as url from apps) app';
 
-/** One for each id, in their order. */
-export async function findClients(db: Queryable, ids: unknown[]): Promise<(Client | undefined)[]> {
-  const clients = await db.query<Client>(BY_ID, [[...new Set(ids.filter(isId))]]);
-  return ids.map((id) => clients.find((client) => isId(id) && client.id === id.toLowerCase()));
-}
-
 export const findClient = async (db: Queryable, id: unknown): Promise<Client | undefined> =>
-  (await findClients(db, [id]))[0];
+  isId(id) ? (await db.query<Client>(BY_ID, [id]))[0] : undefined;
 
 export const servesOrganization = ({ organizationIds }: Client, organizationId: string): boolean =>
   organizationIds?.includes(organizationId) ?? true;

@@ -4,7 +4,7 @@ import { failSetup } from '#libs/failures';
 import { log } from '#libs/telemetry';
 import { loadedEntities } from './entities.js';
 import { codeOf } from './errors.js';
-import { gatherFlights } from './flights.js';
+import { gatherFlights } from './gather-flights.js';
 import { applySettings, type Pooling, type SessionSettings } from './pooling.js';
 import { keepTracesApart, traceQueries } from './query-traces.js';
 

@@ -1,6 +1,7 @@
 import type { Pool } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
 import { openDataSource, poolOf } from './data-source.js';
+import { LookUps } from './look-ups.js';
 import { PoolShare } from './pool-share.js';
 import type { Pooling } from './pooling.js';
 import { queryConfig, replyTimeoutMs, type Queryable, type Sql } from './sql.js';
@@ -16,6 +17,7 @@ export interface DatabaseOptions {
 export class Database implements Queryable {
   readonly share: PoolShare;
   private readonly pool: Pool;
+  private readonly lookUps: LookUps;
   private readonly transactions: Transactions;
 
   private constructor(
@@ -26,6 +28,7 @@ export class Database implements Queryable {
     readonly pooling: Pooling,
   ) {
     this.pool = poolOf(dataSource);
+    this.lookUps = new LookUps(this.pool);
     this.share = new PoolShare(poolSize);
     this.transactions = new Transactions(dataSource, this.share, poolSize, lockWaitMs);
   }
@@ -67,7 +70,10 @@ export class Database implements Queryable {
 
   /** One statement, committed by itself. Never call this inside `transaction`: the pool could run dry. */
   async query<Row = Record<string, unknown>>(sql: Sql, values?: unknown[]): Promise<Row[]> {
-    return (await this.pool.query(queryConfig(sql, values, 'alone'))).rows as Row[];
+    const { rows } = await (typeof sql !== 'string' && sql.isLookUp
+      ? this.lookUps.run(sql, values)
+      : this.pool.query(queryConfig(sql, values, 'alone')));
+    return rows as Row[];
   }
 
   /** Commits what `work` did, or nothing if it throws. The loser of a race runs again, so `work` must be repeatable. */

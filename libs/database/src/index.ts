@@ -9,6 +9,6 @@ export { EmbeddedPostgres } from './embedded/embedded-postgres.js';
 export { column, defineEntity, entities, type RowOf } from './entities.js';
 export { Busy, isForeignKeyViolation, isOutage, isRace, isUniqueViolation, RaceLost } from './errors.js';
 export { migrate, QUEUE_SCHEMA, requireCurrentSchema } from './schema.js';
-export { prepared, type Prepared, type Queryable, type Sql } from './sql.js';
+export { lookUp, prepared, type Prepared, type Queryable, type Sql } from './sql.js';
 export { lockKey, type Transaction } from './transaction.js';
 export { analyzeOutgrownTables } from './statistics.js';

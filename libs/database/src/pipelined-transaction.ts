@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { PoolClient, QueryResult } from 'pg';
+import type { PoolClient, QueryConfig, QueryResult } from 'pg';
 import type { EntityManager, QueryRunner } from 'typeorm';
 import { log } from '#libs/telemetry';
 import { codeOf } from './errors.js';
@@ -71,7 +71,10 @@ export class PipelinedTransaction implements Transaction {
 
   async commit(): Promise<void> {
     if (this.firstError) throw this.firstError;
-    const result = await this.end(COMMIT);
+    const result = await new Promise<QueryResult | undefined>((resolve) => {
+      this.issue(COMMIT, undefined, resolve);
+      this.finished = true;
+    });
     if (result?.command !== 'COMMIT') throw this.firstError ?? new Error('The transaction was aborted.');
     for (const action of this.whenCommitted) {
       try {
@@ -85,17 +88,12 @@ export class PipelinedTransaction implements Transaction {
 
   /** Undoes the transaction, and returns the error that explains its failure best. */
   async rollback(error: unknown): Promise<unknown> {
-    // After a statement that failed, the commit of its flight has not run.
-    this.finished = false;
-    await this.end('rollback');
+    this.finished = true;
+    // Also after a commit: if a statement of its flight failed, that has not run.
+    await this.client
+      .query({ text: 'rollback', query_timeout: this.replyTimeout } as QueryConfig)
+      .catch(() => undefined);
     return codeOf(error) === IN_FAILED_TRANSACTION ? (this.firstError ?? error) : error;
-  }
-
-  private end(command: Sql): Promise<QueryResult | undefined> {
-    return new Promise((resolve) => {
-      this.issue(command, undefined, resolve);
-      this.finished = true;
-    });
   }
 
   /** By callback, not promise: a value that cannot be encoded must be on record before `commit` can run. */

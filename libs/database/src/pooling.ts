@@ -36,9 +36,7 @@ function keepNoState(client: Client, settings: SessionSettings): void {
     }
     if (BEGINS.test(config.text)) {
       inTransaction = true;
-      // What the transaction sets for itself comes later, and so wins.
-      const [begin, ...own] = config.text.split(';');
-      return send({ ...config, text: [begin, setLocal, ...own].join('; ') }, (error, results) =>
+      return send({ ...config, text: `${config.text}; ${setLocal}` }, (error, results) =>
         done(error, (results as QueryResult[] | undefined)?.[0]),
       );
     }

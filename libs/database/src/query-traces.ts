@@ -26,3 +26,7 @@ export function keepTracesApart(pool: Pool): void {
   const connect = pool.connect.bind(pool) as (done?: () => void) => unknown;
   Object.assign(pool, { connect: (done?: () => void) => connect(done && AsyncResource.bind(done)) });
 }
+
+/** For a statement that is sent later, beside those of other requests. */
+export const inPresentTrace = <On, Sent>(send: (on: On) => Sent): typeof send =>
+  tracing ? AsyncResource.bind(send) : send;

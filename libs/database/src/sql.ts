@@ -1,16 +1,20 @@
 import { hash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
-import type { FlightConfig } from './flights.js';
+import type { FlightConfig } from './gather-flights.js';
 
 /** SQL that each connection parses and plans once. Make these at module level, for hot paths. */
 export interface Prepared {
   readonly name: string;
   readonly text: string;
+  readonly isLookUp?: boolean;
 }
 
 export type Sql = string | Prepared;
 
 export const prepared = (text: string): Prepared => ({ name: hash('sha1', text, 'base64url'), text });
+
+/** A read of a few rows by key, which takes no lock. Outside a transaction, simultaneous ones share a round trip. */
+export const lookUp = (text: string): Prepared => ({ ...prepared(text), isLookUp: true });
 
 /** The pool or one transaction. Pass JSON as `JSON.stringify(value)`: pg turns an array into a SQL array. */
 export interface Queryable {

@@ -61,11 +61,10 @@ export class Transactions {
         if (waiting && !tx) throw new Busy();
         if (isLockTimeout(error) || (error instanceof Busy && !impatient)) {
           waiting ??= { behind: tx?.firstLock ?? '', until: Date.now() + this.patienceMs };
-          if (Date.now() >= waiting.until) throw error;
+          const left = waiting.until - Date.now();
+          if (left <= 0) throw error;
           if (error instanceof Busy)
-            await pause(
-              Math.min(BUSY_PAUSES_MS[pauses++] ?? BUSY_PAUSES_MS.at(-1)!, waiting.until - Date.now()),
-            );
+            await pause(Math.min(BUSY_PAUSES_MS[pauses++] ?? BUSY_PAUSES_MS.at(-1)!, left));
           await giveWay();
         } else if (isRace(error) && ++races < attempts) await pause(Math.random() * 5 * races ** 2);
         else throw error;

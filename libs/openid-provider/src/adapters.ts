@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider';
-import { findClients, servesOrganization, type Client } from '#libs/apps';
-import { BatchedRead, Database } from '#libs/database';
+import { findClient, servesOrganization, type Client } from '#libs/apps';
+import { Database } from '#libs/database';
 import { TokenStore } from '#libs/sessions';
 import { toSeconds } from './claims.js';
 import { metadataOf } from './client-authentication.js';
@@ -26,9 +26,6 @@ const currentState = (): RequestState => stateOf(Provider.ctx);
 /** Shows Kedge's tables to oidc-provider as its models. */
 @Injectable()
 export class Adapters {
-  /** Every request reads its app, and nearly all of them the same one. */
-  private readonly clients = new BatchedRead((ids: unknown[]) => findClients(this.database, ids));
-
   constructor(
     private readonly database: Database,
     private readonly sessions: LiveSessions,
@@ -60,7 +57,7 @@ export class Adapters {
 
   private async client(id: string | undefined): Promise<Client | undefined> {
     const state = currentState();
-    const client = state.client?.id === id ? state.client : await this.clients.get(id);
+    const client = state.client?.id === id ? state.client : await findClient(state.tx ?? this.database, id);
     state.client ??= client;
     return client;
   }

@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import type Provider from 'oidc-provider';
 import { SigningKeys, type Client, type KeySet } from '#libs/apps';
+import type { Transaction } from '#libs/database';
 import { TokenStore } from '#libs/sessions';
 import { Settings } from '#libs/settings';
 import { Adapters } from './adapters.js';
@@ -106,19 +107,27 @@ export class OpenIdProvider {
     return this.callAuthorization(parameters, sessionCookie, { issued: [] });
   }
 
-  /** Answers the request for which a person has just signed in. It is checked again, as its app may have changed. */
+  /** Call this before a transaction that may `resume`: the first use reads the signing keys. */
+  async prepare(): Promise<void> {
+    await this.handler();
+  }
+
+  /**
+   * Answers the request for which a person has just signed in, and saves its code with their new session. The request
+   * is checked again, as its app may have changed.
+   */
   async resume(
+    tx: Transaction,
     { authorization, requestedAt = Date.now() }: PendingAuthorization,
-    session: LiveSession,
-    sessionCookie: string,
+    { session, cookie, client }: { session: LiveSession; cookie: string; client: Client | undefined },
   ): Promise<HttpResponse> {
     const parameters = new URLSearchParams(authorization);
     for (const name of MET_BY_SIGN_IN) parameters.delete(name);
     // Were it still unmet, as when id_token_hint names someone else, the application is told and not the IdP asked again.
     parameters.set('prompt', 'none');
     const stale = !isFreshEnough(authorization, requestedAt, session.authenticatedAt);
-    const state = { issued: [], session, justSignedIn: true, stale };
-    const response = (await this.callAuthorization(parameters, sessionCookie, state)) as HttpResponse;
+    const state = { issued: [], tx, client, session, justSignedIn: true, stale };
+    const response = (await this.callAuthorization(parameters, cookie, state)) as HttpResponse;
     return { ...response, uiLocales: authorization.ui_locales };
   }
 
@@ -159,9 +168,12 @@ export class OpenIdProvider {
 
   private async save(
     { status }: HttpResponse,
-    { session, issued, presented }: RequestState,
+    { tx, session, issued, presented }: RequestState,
   ): Promise<boolean> {
-    return !session || !issued.length || status >= 400 || this.tokens.save(session.id, issued, presented);
+    if (!session || !issued.length || status >= 400) return true;
+    if (!tx) return this.tokens.save(session.id, issued, presented);
+    this.tokens.saveWithSession(tx, session.id, issued);
+    return true;
   }
 
   /** oidc-provider's keys are fixed when it is made, so each key set has its own. */

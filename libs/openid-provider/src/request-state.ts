@@ -1,5 +1,6 @@
 import type { KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '#libs/apps';
+import type { Transaction } from '#libs/database';
 import type { NewToken, PresentedToken } from '#libs/sessions';
 import type { LiveSession } from './live-sessions.js';
 import type { Target } from './targets.js';
@@ -9,6 +10,8 @@ export type Authorization = Record<string, string> & { client_id: string; redire
 
 /** What one request to oidc-provider has read, and is yet to write. It saves reading anything twice. */
 export interface RequestState {
+  /** The transaction that it runs in. It must then ask nothing of the pool. */
+  tx?: Transaction;
   client?: Client;
   /** That of the browser's cookie, or of the token that was presented. */
   session?: LiveSession;

@@ -36,6 +36,11 @@ export function goFirst(): () => void {
 /** Comes between two slices of bulk work, best where it holds no row's lock. */
 export async function giveWay(): Promise<void> {
   await nextTurn();
+  await afterSignIns();
+}
+
+/** As `giveWay`, for work that has just waited for the database, and so has let new requests in. */
+export async function afterSignIns(): Promise<void> {
   if (!anyUrgent()) return;
   await new Promise<void>((resolve) => {
     const resume = (): void => {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { fold } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
-import { newId, prepared, type Queryable, type Transaction } from '#libs/database';
+import { newId, lookUp, prepared, type Queryable, type Transaction } from '#libs/database';
 import { isStorable } from '#libs/failures';
 import { TRANSIENT_NAME_ID, type NameId } from '#libs/saml';
 import { hashToken } from '#libs/secrets';
@@ -58,7 +58,7 @@ export const SESSION_COLUMNS = `s.id, s.organization_id "organizationId", s.conn
   s.signed_in_at "signedInAt", s.expires_at "expiresAt", s.authenticated_at "authenticatedAt", s.acr, s.amr`;
 
 const STORED = `select ${SESSION_COLUMNS}, browser_hash "browserHash", saml from sign_in_sessions s`;
-const BY_COOKIE = prepared(`${STORED} where cookie_hash = $1`);
+const BY_COOKIE = lookUp(`${STORED} where cookie_hash = $1`);
 const BY_ID = prepared(`${STORED} where id = $1`);
 const CREATE = prepared(`
   insert into sign_in_sessions (id, organization_id, connection_id, person_id, cookie_hash, browser_hash, saml,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { AdapterPayload } from 'oidc-provider';
-import { Database, prepared } from '#libs/database';
+import { Database, lookUp, prepared, type Transaction } from '#libs/database';
 import { hashToken } from '#libs/secrets';
 import { SESSION_COLUMNS, type Session } from './sessions.js';
 
@@ -24,7 +24,7 @@ export interface StoredToken extends Session {
   consumed: boolean;
 }
 
-const FIND = prepared(`
+const FIND = lookUp(`
   select t.payload, t.consumed, ${SESSION_COLUMNS}
   from app_tokens t join sign_in_sessions s on s.id = t.session_id where t.hash = $1`);
 
@@ -51,6 +51,20 @@ const REVOKE = prepared('delete from app_tokens where session_id = $1 and grant_
 /** The kind is hashed in, so that a token is found only as what it was issued as. */
 const hashOf = ({ kind, value }: Token): string => hashToken(`${kind} ${value}`);
 
+function valuesOf(sessionId: string, tokens: NewToken[], presented?: PresentedToken): unknown[] {
+  const { clientId, grantId } = tokens[0]?.payload ?? {};
+  return [
+    sessionId,
+    clientId,
+    presented && hashOf(presented),
+    grantId,
+    tokens.map(hashOf),
+    tokens.map(({ payload: { jti, ...payload } }) => JSON.stringify(payload)),
+    tokens.map(({ payload }) => payload.exp),
+    presented?.singleUse ?? false,
+  ];
+}
+
 /** Codes and tokens, of which only hashes are stored. */
 @Injectable()
 export class TokenStore {
@@ -65,18 +79,12 @@ export class TokenStore {
    * if what was presented has been used, revoked or ended meanwhile.
    */
   async save(sessionId: string, tokens: NewToken[], presented: PresentedToken | undefined): Promise<boolean> {
-    const { clientId, grantId } = tokens[0]?.payload ?? {};
-    const saved = await this.database.query(SAVE, [
-      sessionId,
-      clientId,
-      presented && hashOf(presented),
-      grantId,
-      tokens.map(hashOf),
-      tokens.map(({ payload: { jti, ...payload } }) => JSON.stringify(payload)),
-      tokens.map(({ payload }) => payload.exp),
-      presented?.singleUse ?? false,
-    ]);
-    return saved.length > 0;
+    return (await this.database.query(SAVE, valuesOf(sessionId, tokens, presented))).length > 0;
+  }
+
+  /** For a session that the transaction has made, and that nothing can have ended yet. It costs no round trip. */
+  saveWithSession(tx: Transaction, sessionId: string, tokens: NewToken[]): void {
+    tx.send(SAVE, valuesOf(sessionId, tokens));
   }
 
   /** Everything that one authorization request led to. The lock waits for a refresh under way, so its token goes too. */

@@ -27,6 +27,8 @@ function createAdapter({ env, basePath }: Settings): FastifyAdapter {
   const { KEDGE_REQUEST_SECONDS, KEDGE_TRUSTED_PROXIES } = env;
   const requestTimeout = KEDGE_REQUEST_SECONDS * 1000;
   return new FastifyAdapter({
+    // Kedge has no Nest middleware, and every request would pass that layer.
+    skipMiddie: true,
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
     genReqId: requestIdOf,

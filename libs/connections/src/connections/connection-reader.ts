@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { isId, prepared, type Queryable, type Transaction } from '#libs/database';
+import { isId, lookUp, prepared, type Queryable, type Transaction } from '#libs/database';
 import type { OidcProviderSettings } from '#libs/oidc';
 import { Vault } from '#libs/secrets';
 import { Settings } from '#libs/settings';
@@ -9,7 +9,7 @@ import { openOidc } from '../settings/oidc-settings.js';
 import { SELECT_CONNECTIONS, toConnection, type StoredConnection } from './connection-rows.js';
 
 const READ = prepared(`${SELECT_CONNECTIONS} where c.id = $1`);
-const REVISION = prepared('select revision from connections where id = $1');
+const REVISION = lookUp('select revision from connections where id = $1');
 const REVISIONS = prepared('select id, revision from connections where organization_id = $1 order by id');
 const LIST = `${SELECT_CONNECTIONS}
   where ($1::uuid is null or c.organization_id = $1) and ($2::uuid is null or c.id > $2) order by c.id limit $3`;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { isId, prepared, type Queryable } from '#libs/database';
+import { isId, lookUp, prepared, type Queryable } from '#libs/database';
 import { isStorable } from '#libs/failures';
 import { isReady, type Connection } from '../connection.js';
 import { ConnectionReader } from '../connections/connection-reader.js';
@@ -19,18 +19,16 @@ export interface AcsCandidate {
   issuer: string | null;
 }
 
-const BY_DOMAIN = prepared(`
+const BY_DOMAIN = lookUp(`
   select connection_id "connectionId", organization_id "organizationId",
     enforce_sso and $2 <> all(sso_exemptions) enforced
   from domains where domain = $1 and verified and connection_id is not null`);
 
 // An id goes before an externalId that looks like it.
-const ORGANIZATION = prepared(
+const ORGANIZATION = lookUp(
   'select id from organizations where id = $1 or external_id = $2 order by id = $1 desc limit 1',
 );
-const OF_ORGANIZATION = prepared(
-  'select id, revision from connections where organization_id = $1 order by id',
-);
+const OF_ORGANIZATION = lookUp('select id, revision from connections where organization_id = $1 order by id');
 const BY_ACS_PATH = prepared(`
   select id, saml ->> 'acsUrl' as url, saml ->> 'idpEntityId' as issuer from connections
   where ${pathSql("saml ->> 'acsUrl'")} = $1

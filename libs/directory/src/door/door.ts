@@ -8,7 +8,7 @@ import {
 import { Busy, prepared, RaceLost, type Transaction } from '#libs/database';
 import { Failure } from '#libs/failures';
 import type { Jobs } from '#libs/jobs';
-import { giveWay } from '#libs/pace';
+import { afterSignIns } from '#libs/pace';
 import { Batch, type Tools } from './batch.js';
 import { longWorkOf, type LongWork } from './gate.js';
 import { load, lockNames, type Loaded } from './load.js';
@@ -129,7 +129,7 @@ export class Door {
       if (!dryRun && !this.alone) lockNames(tx, organizationId, needs);
       loaded = await load(tx, this.services.reader, organizationId, needs, !dryRun);
       await this.passGate();
-      if (Math.max(steps.length, loaded.records.length) > FEW) await giveWay();
+      if (Math.max(steps.length, loaded.records.length) > FEW) await afterSignIns();
       if (dryRun) loaded.connections.push(...(options.drafts ?? []));
     }
     throw new RaceLost();

@@ -17,7 +17,7 @@ import {
   type Person,
 } from '#libs/arbiter';
 import { connectionIdsOf, ConnectionReader, revisionOf, type Connection } from '#libs/connections';
-import { Database, isId, prepared, type Sql } from '#libs/database';
+import { Database, isId, lookUp, prepared, type Sql } from '#libs/database';
 import { found } from '#libs/failures';
 import { managerOf } from '#libs/scim-schema';
 import { accountOf, type Account, type ConnectionOf } from '../account.js';
@@ -39,6 +39,7 @@ const SELECT = `
 const BY_IDS = prepared(
   `${SELECT} where p.id = any((select $2::uuid[])::uuid[]) and ($1::uuid is null or p.organization_id = $1)`,
 );
+const BY_ID = lookUp(`${SELECT} where p.id = $2 and p.organization_id = $1`);
 const BY_SCIM_IDS = `
   select connection_id || scim_id as key, person_id as id from links
   where (connection_id, scim_id) in (select * from unnest($1::uuid[], $2::text[]))`;
@@ -97,7 +98,7 @@ export class Accounts {
     connectionId: string;
     personId: string;
   }): Promise<{ account: Account; connection: Connection } | undefined> {
-    const [present] = await this.read(BY_IDS, [session.organizationId, [session.personId]]);
+    const [present] = await this.read(BY_ID, [session.organizationId, session.personId]);
     if (!present || !keepsSession(present.person, session.connectionId, present.connectionOf))
       return undefined;
     return {

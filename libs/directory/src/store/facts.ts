@@ -107,10 +107,12 @@ const personSchema = z.object({
   excusedFrom: text,
 });
 
+const [LINK, PERSON] = [z.compile(linkSchema), z.compile(personSchema)];
+
 type LinkColumns = Pick<Link, 'id' | 'connectionId' | 'scimId' | 'memberships'>;
 
 export function parseLink(facts: object, columns: LinkColumns, document: JsonObject | null): Link {
-  const { version, ...stored } = linkSchema.parse(Object.assign({}, BLANK_LINK, facts));
+  const { version, ...stored } = LINK.parse(Object.assign({}, BLANK_LINK, facts));
   const link = Object.assign(stored, columns);
   if (version) return link;
   const externalId = typeof document?.externalId === 'string' ? document.externalId : null;
@@ -119,7 +121,7 @@ export function parseLink(facts: object, columns: LinkColumns, document: JsonObj
 }
 
 export function parsePerson(facts: object, id: string, links: Link[]): Person {
-  const { version, ...stored } = personSchema.parse(Object.assign({ homeLinkId: id }, BLANK_PERSON, facts));
+  const { version, ...stored } = PERSON.parse(Object.assign({ homeLinkId: id }, BLANK_PERSON, facts));
   const person = Object.assign(stored, { id, links });
   if (version) return person;
   const holds = person.holds.filter((hold) => !LINK_HOLDS_IN_VERSION_1.includes(hold));

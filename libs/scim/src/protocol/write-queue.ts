@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, isOutage, isRace, type Queryable, type Transaction } from '#libs/database';
 import { Directory, type Command, type Outcome } from '#libs/directory';
 import { Failure } from '#libs/failures';
-import { giveWay } from '#libs/pace';
+import { afterSignIns } from '#libs/pace';
 import { RequestLog } from '../log/request-log.js';
 import type { ScimReply, ScimRequest } from './exchange.js';
 
@@ -77,7 +77,7 @@ export class WriteQueue {
     const patience = new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS, 'slow')));
     void Promise.race([Promise.all(batches), patience]).then(async (first) => {
       clearTimeout(timer);
-      if (queue.length) await giveWay();
+      if (queue.length) await afterSignIns();
       this.next(organizationId, first === 'slow');
     });
   }

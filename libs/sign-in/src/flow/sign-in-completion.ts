@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { launchUrl, type LaunchableClient } from '#libs/apps';
+import { findClient, launchUrl, type LaunchableClient } from '#libs/apps';
 import { readSignIn, type Connection } from '#libs/connections';
 import { Database, type Transaction } from '#libs/database';
 import { Directory } from '#libs/directory';
@@ -44,7 +44,7 @@ function authenticationOf({ authentication }: VerifiedSignIn): Authentication {
   return { at: at && new Date(at), acr, amr, endsAt: endsAt && new Date(endsAt) };
 }
 
-/** Where every sign-in ends once its protocol's checks have passed: the account, the session and the log, together. */
+/** Where every sign-in ends once its protocol's checks have passed: the account, the session, the code and the log, together. */
 @Injectable()
 export class SignInCompletion {
   constructor(
@@ -60,6 +60,7 @@ export class SignInCompletion {
   ) {}
 
   async inTransaction(work: (tx: Transaction) => Promise<Completion>): Promise<HttpResponse> {
+    await this.provider.prepare();
     const completion = await this.database.transaction(work);
     return typeof completion === 'function' ? completion() : completion;
   }
@@ -81,10 +82,13 @@ export class SignInCompletion {
       return async () =>
         this.tests.finish(this.database, purpose.testId, await this.dryRuns.decide(connection, signIn));
     }
-    const admitted = await this.admit(tx, connection, signIn, purpose.authorization.client_id, attempt);
+    const appId = purpose.authorization.client_id;
+    // Its answer comes with the door's load. If it fails, so does that.
+    const reading = findClient(tx, appId).catch(() => undefined);
+    const admitted = await this.admit(tx, connection, signIn, appId, attempt);
     if (!('session' in admitted)) return admitted;
-    const { session, cookie } = admitted;
-    return async () => this.withSession(await this.provider.resume(purpose, session, cookie), admitted);
+    const response = await this.provider.resume(tx, purpose, { ...admitted, client: await reading });
+    return this.withSession(response, admitted);
   }
 
   /** The application gets no code that it did not ask for. It is told to ask, and the new session then answers. */
