@@ -6,7 +6,14 @@ declare const requireOnce: NodeJS.Require;
 
 const { chromium }: typeof import('playwright-core') = requireOnce('playwright-core');
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+// The shell is the same engine without a window around it, and takes a third less CPU.
+const NAMES = [
+  'chromium-headless-shell',
+  'chromium',
+  'chromium-browser',
+  'google-chrome',
+  'google-chrome-stable',
+];
 
 // Without these, Chromium calls its maker's servers at every start.
 const QUIET = [

@@ -11,13 +11,16 @@ export interface LaunchOptions extends SpawnOptions {
   command?: string[];
 }
 
+const { TEST_BUNDLE } = process.env;
+const MAIN = resolve(TEST_BUNDLE ? 'test/support/quick-start/kedge.cjs' : 'dist/apps/server/src/main.js');
+
 /** Starts the `kedge` command with these settings and no others. */
 export function launch(args: string[], env: Variables, options: LaunchOptions = {}) {
-  const [program, ...first] = options.command ?? [process.execPath, resolve('dist/apps/server/src/main.js')];
+  const [program, ...first] = options.command ?? [process.execPath, MAIN];
   const child = spawn(program, [...first, ...args], {
     ...options,
     stdio: ['ignore', 'pipe', 'pipe'],
-    env: { PATH: process.env.PATH, ...env },
+    env: { PATH: process.env.PATH, TEST_BUNDLE, ...env },
   });
   const text = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) child[name].on('data', (chunk) => (text[name] += chunk));

@@ -1,3 +1,4 @@
+const { execFileSync } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const { mkdtempSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
@@ -22,7 +23,7 @@ function share(name, value) {
 }
 
 /** One embedded PostgreSQL serves the whole run, unless TEST_DATABASE_URL names a server. */
-module.exports = async () => {
+module.exports = async ({ testPathPatterns }, { roots, rootDir }) => {
   const undo = [];
   globalThis.endTestRun = async () => {
     while (undo.length) await undo.pop()();
@@ -30,6 +31,13 @@ module.exports = async () => {
 
   const folder = mkdtempSync(join(tmpdir(), 'kedge-test-'));
   undo.push(() => rmSync(folder, { recursive: true, force: true }), share('TEST_RUN_FOLDER', folder));
+
+  // It pays only for a whole `npm test`. Single files and the other suites run the build as it is shipped.
+  if (!testPathPatterns.isSet() && roots.includes(join(rootDir, 'test'))) {
+    const bundle = join(folder, 'kedge.js');
+    execFileSync(process.execPath, [join(__dirname, 'quick-start/bundle.js'), bundle], { stdio: 'inherit' });
+    undo.push(share('TEST_BUNDLE', bundle));
+  }
 
   if (!process.env.TEST_DATABASE_URL) {
     const { url, stop } = await startPostgres(folder);

@@ -15,16 +15,19 @@ async function main(): Promise<void> {
   await run(env, request);
 }
 
-// A reader that has gone away, such as `head`, is no reason to stop serving.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-
-try {
-  await main();
-} catch (error) {
+function complain(error: unknown): void {
   const expected = error instanceof Failure;
   const text = expected ? error.message.trim().replace(/\s*\n\s*/g, ' ') : ((error as Error).stack ?? error);
   console.error(`kedge: ${text}`);
   process.exitCode = isSetupFailure(error, 'invalid_usage') ? 2 : 1;
 }
-// Lets piped output drain, then exits even if some library still holds a socket or a timer.
-process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+
+/** Lets piped output drain, then exits even if some library still holds a socket or a timer. */
+function exit(): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+}
+
+// A reader that has gone away, such as `head`, is no reason to stop serving.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+void main().catch(complain).then(exit);

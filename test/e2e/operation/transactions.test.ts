@@ -1,4 +1,13 @@
-import { column, Database, defineEntity, isOutage, migrate, prepared, RaceLost } from '#libs/database';
+import {
+  column,
+  Database,
+  defineEntity,
+  isOutage,
+  lookUp,
+  migrate,
+  prepared,
+  RaceLost,
+} from '#libs/database';
 import { log } from '#libs/telemetry';
 import { createDatabase, sql } from '../../support/database.js';
 
@@ -135,6 +144,36 @@ describe('a transaction', () => {
     expect(isOutage(await errorOf(work))).toBe(true);
     expect(await ids()).toEqual([]);
     expect(db.connections.busy).toBe(0);
+  });
+});
+
+describe('look-ups', () => {
+  const FIND = lookUp(
+    'select id, pg_backend_pid() as pid, transaction_timestamp()::text as began from notes where id = $1',
+  );
+
+  it('that come together share a connection and a round trip, and each gets its own rows', async () => {
+    await db.query('insert into notes values (1), (2)');
+    const [[two], none, [one]] = await Promise.all([2, 3, 1].map((id) => db.query(FIND, [id])));
+    expect([one, none]).toEqual([{ ...two, id: 1 }, []]);
+    expect(two.id).toBe(2);
+  });
+
+  it('do not fail for another’s fault', async () => {
+    await db.query(INSERT, [1]);
+    const outcomes = await Promise.allSettled([1, 'x', 1].map((id) => db.query(FIND, [id])));
+    const found = { value: [{ id: 1 }] };
+    expect(outcomes).toMatchObject([found, { reason: { code: '22P02' } }, found]);
+    expect(db.connections.busy).toBe(0);
+  });
+
+  it('see what was committed just before, however many are under way', async () => {
+    const seen = Array.from({ length: 100 }, async (_, id) => {
+      const early = db.query(FIND, [id]);
+      await db.query(INSERT, [id]);
+      return (await Promise.all([db.query(FIND, [id]), early]))[0][0]?.id;
+    });
+    expect(await Promise.all(seen)).toEqual([...Array(100).keys()]);
   });
 });
 

@@ -16,7 +16,7 @@ import { scratch } from '../../support/scratch.js';
 import { createTenant } from '../../support/tenant.js';
 import { UserAgent } from '../../support/user-agent.js';
 import { eventually, freePort } from '../../support/waiting.js';
-import { createCustomer } from './customer.js';
+import { createCustomer, NO_TRACES } from './customer.js';
 
 const { folder } = scratch();
 let database: Awaited<ReturnType<typeof createDatabase>>;
@@ -124,6 +124,36 @@ describe('a form too long to be read', () => {
     const { status, text } = await post(`${kedge.url}/api/v1/nowhere`);
     expect([status, JSON.parse(text).code]).toEqual([413, 'too_large']);
   });
+});
+
+it('leaves no account and no session if the code cannot be saved', async () => {
+  const [app, { connection, idp, ada, traces, log }] = [
+    await createApplication(kedge),
+    await createCustomer(kedge),
+  ];
+  await kedge.sql('alter table app_tokens add constraint full_disk check (false) not valid');
+  try {
+    expect((await app.signIn(connection, idp, ada)).accepted).toBe(false);
+  } finally {
+    await kedge.sql('alter table app_tokens drop constraint full_disk');
+  }
+  expect([await traces(), await log()]).toEqual([NO_TRACES, []]);
+});
+
+it('finishes more sign-ins at once than it has database connections, on a replica that has served none', async () => {
+  const [app, { connection, idp, person }] = [await createApplication(kedge), await createCustomer(kedge)];
+  const begun = await Promise.all(
+    Array.from({ length: 6 }, () => app.begin({ parameters: { connection: connection.id } })),
+  );
+  await kedge.stop();
+  kedge = await startKedge({ ...env, KEDGE_DATABASE_POOL: '2' });
+  const accepted = begun.map(async ({ page, deliver, finish }, at) => {
+    const form = await idp.answer(outgoingMessage(page), person(`p${at}`));
+    return (await finish(await deliver(form))).accepted;
+  });
+  expect(await Promise.all(accepted)).toEqual(Array(6).fill(true));
+  await kedge.stop();
+  kedge = await startKedge(env);
 });
 
 it("keeps a connection's newest 50,000 sign-in attempts, and all of another's", async () => {

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { migrate, type Database } from '#libs/database';
 import { publicUrlOf, Settings, type Environment } from '#libs/settings';
 import { log } from '#libs/telemetry';
@@ -7,6 +6,7 @@ import { logStrayErrors, stopRequested } from '../process-events.js';
 import { adminTokenOf, requireCredentials, unlock } from '../store/credentials.js';
 import { storeOfPrimary, withDatabase, withStore, type Store } from '../store/store.js';
 import { exportTraces } from '../trace-export.js';
+import { tuneV8 } from '../v8-flags.js';
 import { shareMetrics } from '../workers/metrics.js';
 import { WorkerProcesses } from '../workers/primary.js';
 import { workerNumber } from '../workers/worker.js';
@@ -65,12 +65,7 @@ export async function run(env: Environment): Promise<void> {
   if (workerNumber) shareMetrics();
   else await checkAddress(env);
   logStrayErrors();
-  // On a machine with memory to spare, V8 would let garbage grow to four times what is in use.
-  setFlagsFromString('--heap-growing-percent=60');
-  // Its clean-up of an idle process makes the next flood cost nearly twice the CPU.
-  setFlagsFromString('--no-memory-reducer');
-  // A batch outlives a young collection now and then. V8 would then put all later ones in the old space, and stop everyone to clear it.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  tuneV8();
   const stop = stopRequested(env.KEDGE_DRAIN_SECONDS);
   if (workerNumber) return serveHere(env, await storeOfPrimary(env), stop);
 
