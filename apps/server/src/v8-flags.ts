@@ -8,4 +8,6 @@ export function tuneV8(): void {
   setFlagsFromString('--no-memory-reducer');
   // A batch outlives a young collection now and then. V8 would then put all later ones in the old space, and stop everyone to clear it.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // Each new kind of work sets the optimizing compiler to work on a second core. Less inlining makes that brief.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
 }

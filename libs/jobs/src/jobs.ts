@@ -15,6 +15,7 @@ const NETWORK_WORKERS = 8;
 const DIRECTORY_WORKERS = 3;
 const STATISTICS_MS = 2000;
 const TURN_MS = 250;
+const SPREAD = 0.1;
 
 const CLAIM_RUN = prepared(`
   insert into scheduled_runs (name, started_at) values ($1, now())
@@ -80,6 +81,7 @@ export class Jobs {
     this.every(job.name, periodMs, async () => {
       for (const organizationId of new Set(await find())) {
         await this.addUnlessWaiting(job, { organizationId, options: { key: '', maxAttempts: 1 } });
+        await giveWay();
       }
     });
   }
@@ -89,13 +91,12 @@ export class Jobs {
     const runIfDue = async (): Promise<void> => {
       if (!(await this.database.query(CLAIM_RUN, [name, periodMs])).length) return;
       // Renewed between batches, so that no other replica joins a run that outlasts its period.
-      while (!this.loops.stopped && (await task())) {
+      for (await giveWay(); !this.loops.stopped && (await task()); await giveWay())
         await this.database.query(RENEW_RUN, [name]);
-        await giveWay();
-      }
     };
     const intervalMs = Math.max(periodMs / 4, this.settings.env.KEDGE_JOB_INTERVAL_MS);
-    this.poll(name, runIfDue, Math.min(intervalMs, 60_000));
+    // Some twenty have the same period, and would otherwise all start in the same instant.
+    this.poll(name, runIfDue, Math.min(intervalMs, 60_000) * (1 - SPREAD * Math.random()));
   }
 
   /** Repeats on every replica, for what a replica holds or claims itself. Returns a function that wakes it early. */

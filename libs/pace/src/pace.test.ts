@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { giveWay, goFirst } from './pace.js';
 
-beforeEach(() => jest.useFakeTimers({ doNotFake: ['setImmediate', 'nextTick'] }));
-afterEach(() => jest.useRealTimers());
+beforeAll(() => jest.useFakeTimers({ doNotFake: ['setImmediate', 'nextTick'] }));
+beforeEach(() => jest.advanceTimersByTime(1000));
+afterAll(() => jest.useRealTimers());
 
 /** Starts a slice of bulk work, and returns a way to ask whether it has been let through. */
 function slice() {
@@ -25,17 +26,28 @@ it('holds bulk work until the last request under way is answered', async () => {
   expect(await isThrough()).toBe(true);
 });
 
-it('gives bulk work a slice however many sign in', async () => {
-  const first = goFirst();
+it('holds bulk work for 150 ms at most, and then for twice as long as it has run', async () => {
+  /** How long a slice waits while somebody always signs in. */
+  async function waited() {
+    const [started, isThrough] = [performance.now(), (goFirst(), slice())];
+    while (!(await isThrough())) {
+      goFirst();
+      jest.advanceTimersByTime(5);
+    }
+    return performance.now() - started;
+  }
+  expect(await waited()).toBe(150);
+  jest.advanceTimersByTime(10);
+  expect(await waited()).toBe(20);
+  expect(await waited()).toBe(0);
+});
+
+it('lets bulk work through once the request that it waits for has grown old', async () => {
+  goFirst();
   const isThrough = slice();
-  await isThrough();
-  jest.advanceTimersByTime(29);
-  const second = goFirst();
   expect(await isThrough()).toBe(false);
-  jest.advanceTimersByTime(1);
+  jest.advanceTimersByTime(50);
   expect(await isThrough()).toBe(true);
-  first();
-  second();
 });
 
 it('does not wait for a request that is itself waiting for something', async () => {

@@ -7,20 +7,22 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** A request that is older is waiting for something else, such as an IdP or a lock. */
 const URGENT_MS = 50;
-/** However many sign in, bulk work gets a slice this often. */
-const MAX_WAIT_MS = 30;
+/** Bulk work earns waiting time while it runs, so it keeps a third of the time however many sign in. */
+const WAIT_PER_MS_RUN = 2;
+/** Enough to sit out a few sign-ins in a row. */
+const MAX_WAIT_MS = 150;
 const SLICE_MS = 3;
 
 const underWay = new Set<{ urgentUntil: number }>();
-const waiting = new Set<() => void>();
+let allowance = { ms: MAX_WAIT_MS, at: 0 };
+let hold: Promise<void> | undefined;
+let lookAgain = (): void => undefined;
 
-function anyUrgent(): boolean {
+/** Until when the requests under way go first. */
+function urgentUntil(): number {
   const now = performance.now();
-  for (const request of underWay) {
-    if (request.urgentUntil > now) return true;
-    underWay.delete(request);
-  }
-  return false;
+  for (const request of underWay) if (request.urgentUntil <= now) underWay.delete(request);
+  return [...underWay].at(-1)?.urgentUntil ?? 0;
 }
 
 /** Puts a request that a person is waiting for ahead of bulk work. Call the result when it has been answered. */
@@ -29,28 +31,26 @@ export function goFirst(): () => void {
   underWay.add(request);
   return () => {
     underWay.delete(request);
-    if (!anyUrgent()) for (const resume of waiting) resume();
+    lookAgain();
   };
+}
+
+async function holdBulkWork(): Promise<void> {
+  let now = performance.now();
+  const limit = now + Math.min(MAX_WAIT_MS, allowance.ms + Math.max(0, now - allowance.at) * WAIT_PER_MS_RUN);
+  for (let until; (until = Math.min(limit, urgentUntil())) > now; now = performance.now()) {
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, until - now);
+      lookAgain = () => (clearTimeout(timer), resolve());
+    });
+  }
+  allowance = { ms: Math.max(0, limit - now), at: now };
 }
 
 /** Comes between two slices of bulk work, best where it holds no row's lock. */
 export async function giveWay(): Promise<void> {
   await nextTurn();
-  await afterSignIns();
-}
-
-/** As `giveWay`, for work that has just waited for the database, and so has let new requests in. */
-export async function afterSignIns(): Promise<void> {
-  if (!anyUrgent()) return;
-  await new Promise<void>((resolve) => {
-    const resume = (): void => {
-      clearTimeout(timer);
-      waiting.delete(resume);
-      resolve();
-    };
-    const timer = setTimeout(resume, MAX_WAIT_MS);
-    waiting.add(resume);
-  });
+  if (urgentUntil()) await (hold ??= holdBulkWork().finally(() => (hold = undefined)));
 }
 
 /** Calls `visit` for each item, and gives way every few milliseconds. */

@@ -8,7 +8,7 @@ import {
 import { Busy, prepared, RaceLost, type Transaction } from '#libs/database';
 import { Failure } from '#libs/failures';
 import type { Jobs } from '#libs/jobs';
-import { afterSignIns } from '#libs/pace';
+import { giveWay } from '#libs/pace';
 import { Batch, type Tools } from './batch.js';
 import { longWorkOf, type LongWork } from './gate.js';
 import { load, lockNames, type Loaded } from './load.js';
@@ -19,7 +19,7 @@ import { save } from './save.js';
 const MAX_ROUNDS = 20;
 
 /** Deciding about more people than this is bulk work. */
-const FEW = 8;
+const FEW = 16;
 
 const [BEFORE_LOCKS, GIVE_BACK_LOCKS] = [prepared('savepoint door'), prepared('rollback to savepoint door')];
 
@@ -129,7 +129,7 @@ export class Door {
       if (!dryRun && !this.alone) lockNames(tx, organizationId, needs);
       loaded = await load(tx, this.services.reader, organizationId, needs, !dryRun);
       await this.passGate();
-      if (Math.max(steps.length, loaded.records.length) > FEW) await afterSignIns();
+      if (Math.max(steps.length, loaded.records.length) > FEW) await giveWay();
       if (dryRun) loaded.connections.push(...(options.drafts ?? []));
     }
     throw new RaceLost();

@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '#libs/database';
+import { giveWay } from '#libs/pace';
 import { IS_CUT } from '../cuts.js';
 
-const BATCH = 500;
+const BATCH = 250;
+/** Placing more than this is bulk work. */
+const FEW = 50;
 /** While more events than this wait, those of an organization with a leaver and fewer go first. */
 const FLOOD = 2000;
 
@@ -46,6 +49,7 @@ export class Sequencer {
     let left = goal;
     while (goal && left && left.first <= goal.last) {
       await this.placeBatch();
+      if (left.last - left.first >= BATCH) await giveWay();
       left = await this.unplaced();
     }
   }
@@ -54,6 +58,7 @@ export class Sequencer {
   async advance(): Promise<boolean> {
     const waiting = await this.unplaced();
     if (!waiting) return false;
+    if (waiting.last - waiting.first >= FEW) await giveWay();
     if (waiting.last - waiting.first >= FLOOD) await this.placeCuts();
     await this.placeBatch();
     return waiting.last - waiting.first >= BATCH;

@@ -2,12 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Database, isOutage, isRace, type Queryable, type Transaction } from '#libs/database';
 import { Directory, type Command, type Outcome } from '#libs/directory';
 import { Failure } from '#libs/failures';
-import { afterSignIns } from '#libs/pace';
+import { giveWay } from '#libs/pace';
 import { RequestLog } from '../log/request-log.js';
 import type { ScimReply, ScimRequest } from './exchange.js';
 
 const MAX_BATCH = 16;
 const MAX_QUEUED = 256;
+/** With more writes than this under way, of all organizations together, they are bulk work. */
+const FLOOD = 16;
 /** A batch that takes longer, perhaps waiting for a lock, no longer holds up the next. */
 const PATIENCE_MS = 100;
 
@@ -38,6 +40,7 @@ interface Waiting {
 @Injectable()
 export class WriteQueue {
   private readonly queues = new Map<string, Waiting[]>();
+  private unanswered = 0;
 
   constructor(
     private readonly database: Database,
@@ -58,12 +61,13 @@ export class WriteQueue {
    */
   batched(request: ScimRequest, write: Write): Promise<ScimReply> {
     const { organizationId } = request.connection;
-    return new Promise((resolve, reject) => {
+    this.unanswered++;
+    return new Promise<ScimReply>((resolve, reject) => {
       const queue = this.queues.get(organizationId);
       if (queue) return void queue.push({ request, write, resolve, reject });
       this.queues.set(organizationId, [{ request, write, resolve, reject }]);
       queueMicrotask(() => this.next(organizationId));
-    });
+    }).finally(() => this.unanswered--);
   }
 
   /** One batch at a time, but all that wait if the last was slow or they are many: the pool's share then limits them. */
@@ -77,7 +81,7 @@ export class WriteQueue {
     const patience = new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS, 'slow')));
     void Promise.race([Promise.all(batches), patience]).then(async (first) => {
       clearTimeout(timer);
-      if (queue.length) await afterSignIns();
+      if (queue.length && this.unanswered > FLOOD) await giveWay();
       this.next(organizationId, first === 'slow');
     });
   }
