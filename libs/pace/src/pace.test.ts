@@ -16,13 +16,16 @@ it('lets bulk work through while nobody signs in', async () => {
   expect(await slice()()).toBe(true);
 });
 
-it('holds bulk work until the last request under way is answered', async () => {
+it('holds bulk work until the last request under way is answered, and its redirect could have been followed', async () => {
   const [first, second] = [goFirst(), goFirst()];
   const isThrough = slice();
   expect(await isThrough()).toBe(false);
   first();
+  jest.advanceTimersByTime(10);
   expect(await isThrough()).toBe(false);
   second();
+  expect(await isThrough()).toBe(false);
+  jest.advanceTimersByTime(5);
   expect(await isThrough()).toBe(true);
 });
 

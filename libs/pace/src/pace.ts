@@ -7,6 +7,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** A request that is older is waiting for something else, such as an IdP or a lock. */
 const URGENT_MS = 50;
+/** Most replies are redirects, and from nearby the next request comes within this time. */
+const LINGER_MS = 5;
 /** Bulk work earns waiting time while it runs, so it keeps a third of the time however many sign in. */
 const WAIT_PER_MS_RUN = 2;
 /** Enough to sit out a few sign-ins in a row. */
@@ -18,19 +20,26 @@ let allowance = { ms: MAX_WAIT_MS, at: 0 };
 let hold: Promise<void> | undefined;
 let lookAgain = (): void => undefined;
 
-/** Until when the requests under way go first. */
-function urgentUntil(): number {
+function forgetPast(): void {
   const now = performance.now();
   for (const request of underWay) if (request.urgentUntil <= now) underWay.delete(request);
-  return [...underWay].at(-1)?.urgentUntil ?? 0;
+}
+
+/** Until when the requests under way go first. Zero if none does. */
+function urgentUntil(): number {
+  forgetPast();
+  let latest = 0;
+  for (const request of underWay) latest = Math.max(latest, request.urgentUntil);
+  return latest;
 }
 
 /** Puts a request that a person is waiting for ahead of bulk work. Call the result when it has been answered. */
 export function goFirst(): () => void {
   const request = { urgentUntil: performance.now() + URGENT_MS };
   underWay.add(request);
+  forgetPast();
   return () => {
-    underWay.delete(request);
+    request.urgentUntil = Math.min(request.urgentUntil, performance.now() + LINGER_MS);
     lookAgain();
   };
 }
