@@ -6,6 +6,8 @@ import { call, startKedge, type Kedge } from '../../support/kedge.js';
 import { scimUser } from '../../support/scim.js';
 import { eventually } from '../../support/waiting.js';
 import { startSigner, type Signer } from '../leavers/signer.js';
+import { startGoogle } from '../pull/google-simulator.js';
+import { finished } from '../pull/pulled.js';
 
 const STAFF = AT_ONCE + 20;
 const DISABLED = 'https://schemas.openid.net/secevent/risc/event-type/account-disabled';
@@ -204,6 +206,37 @@ describe("a brake's large episode", () => {
     const admitted = async ({ n }) => (await acme.signIn(`u${n}@x.test`)).accepted;
     expect(await Promise.all([...leavers, stayer].map(admitted))).toEqual([...Array(6).fill(false), true]);
     expect(await acme.users('status=active')).toHaveLength(STAFF - leavers.length);
+  });
+
+  it('leaves out whom a snapshot, a roster or a pull cuts meanwhile', async () => {
+    const [acme, directory] = [await allCut('alert'), await startGoogle()];
+    const leavers = acme.people.slice(-3);
+    const [inactive, rostered] = leavers;
+    const emailOf = ({ n }) => `u${n}@x.test`;
+    const staff = acme.people.map((person) =>
+      directory.staff.hire(`u${person.n}`, { login: emailOf(person) }),
+    );
+    await kedge.ok('PATCH', acme.path, { pull: { ...directory.settings, mode: 'verify', paused: true } });
+    const pull = async () =>
+      finished(kedge, acme.path, (await kedge.ok('POST', `${acme.path}/pulls`, {})).id);
+    await pull();
+    const lock = await acme.stick();
+    const undo = acme.resolve('undo');
+    await acme.untilStuck('undo');
+
+    const users = [
+      scimUser(emailOf(inactive), { id: inactive.id, externalId: `e${inactive.n}`, active: false }),
+    ];
+    await kedge.ok('POST', `${acme.path}/scim-snapshots`, { users });
+    // The bad row spares those who are not listed, one of whom is locked.
+    const roster = [{ email: emailOf(rostered), active: false }, { email: 'no address' }];
+    await kedge.ok('POST', `${acme.path}/imports?mode=roster`, roster);
+    staff.at(-1)!.disabled = true;
+    await pull().finally(directory.stop);
+
+    await lock.release();
+    await undo;
+    expect((await acme.users('status=suspended')).map(({ id }) => id)).toEqual(leavers.map(({ id }) => id));
   });
 
   it('keeps out someone whose new cut commits while their batch waits for them', async () => {
