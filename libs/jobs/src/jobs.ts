@@ -90,9 +90,12 @@ export class Jobs {
   every(name: string, periodMs: number, task: Task): void {
     const runIfDue = async (): Promise<void> => {
       if (!(await this.database.query(CLAIM_RUN, [name, periodMs])).length) return;
+      await giveWay();
       // Renewed between batches, so that no other replica joins a run that outlasts its period.
-      for (await giveWay(); !this.loops.stopped && (await task()); await giveWay())
+      while (!this.loops.stopped && (await task())) {
         await this.database.query(RENEW_RUN, [name]);
+        await giveWay();
+      }
     };
     const intervalMs = Math.max(periodMs / 4, this.settings.env.KEDGE_JOB_INTERVAL_MS);
     // Some twenty have the same period, and would otherwise all start in the same instant.

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { fold } from '#libs/arbiter';
 import type { Connection } from '#libs/connections';
-import { newId, lookUp, prepared, type Queryable, type Transaction } from '#libs/database';
+import { lookUp, newId, prepared, type Queryable, type Transaction } from '#libs/database';
 import { isStorable } from '#libs/failures';
 import { TRANSIENT_NAME_ID, type NameId } from '#libs/saml';
 import { hashToken } from '#libs/secrets';
