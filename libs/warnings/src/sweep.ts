@@ -4,12 +4,13 @@ import { z } from 'zod';
 import { ConnectionReader } from '#libs/connections';
 import { Database } from '#libs/database';
 import { defineJob, Jobs } from '#libs/jobs';
+import { giveWay } from '#libs/pace';
 import { Settings } from '#libs/settings';
 import { metrics } from '#libs/telemetry';
 import { WARNING_CODES } from './warning.js';
 import { Warnings } from './warnings.js';
 
-const PAGE = 200;
+const PAGE = 50;
 const ANNOUNCE = defineJob('announce-warnings', z.void());
 const COUNTS = `
   select warning ->> 'code' code, count(distinct connection_id)::integer count from connection_warnings group by 1`;
@@ -46,6 +47,7 @@ export class WarningSweep implements OnModuleInit {
       behind.push(...(await this.warnings.outOfDate(page)).map(({ organizationId }) => organizationId));
       cursor = page[PAGE - 1]?.id;
       if (!cursor) return behind;
+      await giveWay();
     }
   }
 

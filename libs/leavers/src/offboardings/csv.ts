@@ -1,4 +1,5 @@
 import { csvLines, type Page } from '#libs/api';
+import { giveWay } from '#libs/pace';
 import type { OffboardingView } from './routes.js';
 
 type Cell = (row: OffboardingView, organizationNames: Map<string, string>) => string | null | undefined;
@@ -37,5 +38,6 @@ export async function* offboardingsCsv(
     const names = await namesOf(data.map(({ organizationId }) => organizationId));
     yield csvLines(data.map((row) => Object.values(COLUMNS).map((cell) => cell(row, names))));
     cursor = nextCursor;
+    await giveWay();
   }
 }

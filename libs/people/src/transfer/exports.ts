@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { csvLines } from '#libs/api';
 import { PROFILE_FIELDS } from '#libs/arbiter';
 import { Accounts, type User, type UserQuery } from '#libs/directory';
+import { giveWay } from '#libs/pace';
 
 const COLUMNS = [
   'externalId',
@@ -39,9 +40,10 @@ export class Exports {
     // The byte-order mark makes Excel read UTF-8.
     yield `\uFEFF${csvLines([['kedgeId', ...COLUMNS, 'groups', ...custom.map((name) => `custom.${name}`)]])}`;
     for (let cursor: string | null | undefined; cursor !== null;) {
-      const page = await this.accounts.list({ ...filters, limit: 500, cursor });
+      const page = await this.accounts.list({ ...filters, limit: 100, cursor });
       yield csvLines(page.data.map(cellsOf));
       cursor = page.nextCursor;
+      await giveWay();
     }
   }
 }
